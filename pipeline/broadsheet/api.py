@@ -1,0 +1,98 @@
+"""`segment`, `run` and `open`. Each imports what it needs when called, which keeps start-up short."""
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from broadsheet.errors import PageError, UsageError
+from broadsheet.methods import load_method
+from broadsheet.settings import DEFAULT_METHOD, DEFAULT_TILE_SIZE, BlockSize, Settings, parse_block_size
+from broadsheet.storage import Location, Options, PathLike
+
+if TYPE_CHECKING:
+    import numpy as np
+    from distributed import Client
+    from PIL import Image
+
+    from broadsheet.execution.summary import Summary
+    from broadsheet.layout import Layout
+    from broadsheet.results.results import Results
+
+MIN_TILE_SIZE = 64
+
+
+def segment(
+    image_or_path: "PathLike | np.ndarray | Image.Image",
+    method: str = DEFAULT_METHOD,
+    *,
+    block_size: BlockSize | None = None,
+    page: int = 1,
+) -> "Layout":
+    """Find the regions of one page, in this process.
+
+    `image_or_path` is a file's path or URL, a Pillow image, or a grey, RGB or RGBA array. `page`
+    counts from 1 in a file of several. Raises PageError if the file cannot be read.
+    """
+    from broadsheet.archive.pixels import ImagePage
+    from broadsheet.archive.source import open_source
+
+    segmenter = load_method(Settings(method, parse_block_size(block_size)))
+    if not isinstance(image_or_path, str | os.PathLike):
+        return segmenter.segment(segmenter.prepare(ImagePage(image_or_path)))
+    try:
+        with open_source(Location.of(image_or_path)) as document:
+            sheet = segmenter.prepare(document.page(page - 1))
+    except PageError as error:
+        raise PageError(f"{os.fspath(image_or_path)}: {error}") from error
+    return segmenter.segment(sheet)
+
+
+def run(
+    input: PathLike,
+    out: PathLike,
+    client: "Client | None" = None,
+    *,
+    method: str = DEFAULT_METHOD,
+    block_size: BlockSize | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    tile_size: int = DEFAULT_TILE_SIZE,
+    retry_failed: bool = False,
+    input_options: Options | None = None,
+    out_options: Options | None = None,
+    progress: "Callable[[Summary], None] | None" = None,
+) -> "Summary":
+    """Segment every page of `input` that the store `out` does not hold yet.
+
+    The work is done by `client`, or on the cluster at `scheduler`, or else by `workers` local processes
+    (one for each core). A page that cannot be done gets a `failed` row and raises nothing.
+    `input_options` and `out_options` are fsspec's storage options. `progress` is called often.
+    """
+    from broadsheet.execution.cluster import connected
+    from broadsheet.execution.run import run_job
+    from broadsheet.execution.tasks import Job
+
+    if sum(choice is not None for choice in (client, scheduler, workers)) > 1:
+        raise UsageError("Give only one of workers, scheduler and client.")
+    if workers is not None and workers < 1:
+        raise UsageError(f"The number of workers must be at least 1, not {workers}.")
+    if tile_size < MIN_TILE_SIZE:
+        raise UsageError(f"The tile size must be at least {MIN_TILE_SIZE} pixels, not {tile_size}.")
+    settings = Settings(method, parse_block_size(block_size))
+    load_method(settings)
+    recipe = {"method": method, "settings": {"block_size": settings.block_size}, "model_hash": None}
+    return run_job(
+        Location.of(input, input_options),
+        Job(settings, Location.of(out, out_options), tile_size),
+        recipe,
+        connected(client, scheduler, workers),
+        retry_failed,
+        progress or (lambda summary: None),
+    )
+
+
+def open(out: PathLike, *, out_options: Options | None = None) -> "Results":
+    """Open a store for reading. `out_options` are fsspec's storage options."""
+    from broadsheet.results.results import Results
+
+    return Results(Location.of(out, out_options))

@@ -1,0 +1,1 @@
+"""Which pages exist, and their pixels."""

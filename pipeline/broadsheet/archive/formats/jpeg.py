@@ -1,0 +1,35 @@
+"""JPEG, reduced inside the decoder and read as luminance alone."""
+
+import numpy as np
+from PIL import Image
+from PIL.JpegImagePlugin import JpegImageFile
+
+from broadsheet.archive.formats.base import Document
+from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
+
+
+class Jpeg(Document):
+    format = "JPEG"
+
+    def size(self, index: int) -> tuple[int, int]:
+        image, orientation = self._header()
+        return upright_size(image.size, orientation)
+
+    def image(self, index: int) -> Image.Image:
+        return upright(*self._header())
+
+    def grey(self, index: int, reduction: int) -> np.ndarray:
+        image, orientation = self._header()
+        width, height = image.size
+        image.draft("L", (max(width // reduction, 1), max(height // reduction, 1)))
+        done = round(max(width, height) / max(image.size))
+        return to_grey(upright(image, orientation), max(reduction // done, 1))
+
+    def _header(self) -> tuple[JpegImageFile, int | None]:
+        self.stream.seek(0)
+        image = JpegImageFile(self.stream)
+        try:
+            return image, image.getexif().get(ORIENTATION_TAG)
+        except (SyntaxError, ValueError, OSError):
+            self.warnings.append("the EXIF data is damaged, so the page is taken as upright")
+            return image, None

@@ -1,0 +1,83 @@
+"""PDF: each sheet is rendered, since a scan may be stored in layers, at its scan's own resolution."""
+
+import math
+import threading
+from contextlib import closing
+from typing import BinaryIO
+
+import numpy as np
+import pypdfium2 as pdfium
+from PIL import Image
+
+from broadsheet.archive.formats.base import Document
+from broadsheet.errors import PageError
+
+_PDFIUM = threading.RLock()  # PDFium is not thread-safe, even across documents
+_DEFAULT_SCALE = 300 / 72  # pixels a point, for a sheet that holds no scan
+_SCAN_SHARE = 0.3  # images that together cover less of the sheet are illustrations, not its scan
+_TAIL_BYTES = 4096
+
+
+class Pdf(Document):
+    format = "PDF"
+
+    def __init__(self, stream: BinaryIO) -> None:
+        super().__init__(stream)
+        data = stream.read()
+        with _PDFIUM:
+            try:
+                self._pdf = pdfium.PdfDocument(data)
+            except pdfium.PdfiumError as error:
+                if "password" in str(error).lower():
+                    raise PageError("the PDF is protected by a password") from None
+                raise
+            self.page_count = len(self._pdf)
+        # PDFium rebuilds what it can of a cut file and draws the missing scans as blank paper.
+        if b"%%EOF" not in data.rstrip(b"\0 \r\n")[-_TAIL_BYTES:]:
+            self.close()
+            raise PageError("the PDF file is truncated")
+
+    def size(self, index: int) -> tuple[int, int]:
+        with _PDFIUM, closing(self._pdf[index]) as sheet:
+            width, height = sheet.get_size()  # after /Rotate and the crop box
+            scale = _scan_scale(sheet, width * height)
+        return max(round(width * scale), 1), max(round(height * scale), 1)
+
+    def image(self, index: int) -> Image.Image:
+        return Image.fromarray(self._render(index, 1, pdfium.raw.FPDFBitmap_BGR))
+
+    def grey(self, index: int, reduction: int) -> np.ndarray:
+        return self._render(index, reduction, pdfium.raw.FPDFBitmap_Gray)
+
+    def _render(self, index: int, reduction: int, mode: int) -> np.ndarray:
+        width, height = (-(-side // reduction) for side in self.size(index))
+        flags = pdfium.raw.FPDF_REVERSE_BYTE_ORDER if mode == pdfium.raw.FPDFBitmap_BGR else 0
+        with (
+            _PDFIUM,
+            closing(self._pdf[index]) as sheet,
+            closing(pdfium.PdfBitmap.new_native(width, height, mode)) as bitmap,
+        ):
+            bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
+            pdfium.raw.FPDF_RenderPageBitmap(bitmap, sheet, 0, 0, width, height, 0, flags)
+            pixels = bitmap.to_numpy().copy()
+        return pixels.reshape(height, width) if mode == pdfium.raw.FPDFBitmap_Gray else pixels
+
+    def close(self) -> None:
+        with _PDFIUM:
+            self._pdf.close()
+
+
+def _scan_scale(sheet: pdfium.PdfPage, sheet_area: float) -> float:
+    """Pixels a point of the sharpest of the sheet's large images."""
+    images = []
+    for image in sheet.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]):
+        area, placed = 1.0, image
+        while placed is not None:  # through the forms that it is nested in
+            a, b, c, d, _, _ = placed.get_matrix().get()
+            area, placed = area * abs(a * d - b * c), placed.container
+        if area:
+            images.append((area, math.sqrt(math.prod(image.get_px_size()) / area)))
+    if sum(area for area, _ in images) < _SCAN_SHARE * sheet_area:
+        return _DEFAULT_SCALE
+    largest = max(area for area, _ in images)
+    return max(scale for area, scale in images if area >= _SCAN_SHARE * largest)

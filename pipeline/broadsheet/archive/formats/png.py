@@ -1,0 +1,90 @@
+"""PNG. A bitonal page is reduced while still packed eight pixels to a byte."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import cv2
+import numpy as np
+from PIL import Image
+from PIL.PngImagePlugin import PngImageFile
+
+from broadsheet.archive.formats.base import Document
+from broadsheet.archive.pixels import ORIENTATION_TAG, upright, upright_size
+from broadsheet.compiled import kernel
+
+_BIT_DEPTH_AT = 24
+
+
+class Png(Document):
+    format = "PNG"
+
+    def __init__(self, stream: BinaryIO) -> None:
+        super().__init__(stream)
+        self._data = stream.read()
+        exif = Image.Exif()
+        for chunk in self._chunks(b"eXIf"):  # Pillow would decode the whole page to look for it
+            exif.load(bytes(chunk))
+        self._orientation = exif.get(ORIENTATION_TAG)
+
+    def size(self, index: int) -> tuple[int, int]:
+        return upright_size(self._header().size, self._orientation)
+
+    def image(self, index: int) -> Image.Image:
+        return upright(self._header(), self._orientation)
+
+    def grey(self, index: int, reduction: int) -> np.ndarray:
+        image = self._header()
+        plain = not image.info.get("interlace") and not image.has_transparency_data
+        if self._data[_BIT_DEPTH_AT] != 1 or reduction == 1 or not plain:
+            return super().grey(index, reduction)
+        # At one bit a pixel, PNG's filters work on whole bytes: the rows decode as 8-bit grey.
+        size = (-(-image.width // 8), image.height)
+        packed = Image.frombytes("L", size, b"".join(self._chunks(b"IDAT")), "zip", "L")
+        zero, one = 0, 255
+        if image.mode == "P":
+            palette = (next(self._chunks(b"PLTE")).tobytes() + bytes(3))[:6]
+            zero, one = Image.frombytes("RGB", (2, 1), palette).convert("L").tobytes()
+        small = reduce_bits(np.array(packed), image.width, min(reduction, 8), zero, one)
+        return np.asarray(upright(Image.fromarray(small), self._orientation))
+
+    def _header(self) -> PngImageFile:
+        self.stream.seek(0)
+        return PngImageFile(self.stream)
+
+    def _chunks(self, wanted: bytes) -> Iterator[memoryview]:
+        data, at = memoryview(self._data), 8
+        while at + 12 <= len(data):
+            length, name = struct.unpack_from(">I4s", data, at)
+            if name == wanted:
+                end = at + 8 + length
+                if data[end : end + 4] != struct.pack(">I", zlib.crc32(data[at + 4 : end])):
+                    raise ValueError(f"bad checksum in {name.decode()}")
+                yield data[at + 8 : end]
+            at += length + 12
+
+
+def reduce_bits(packed: np.ndarray, width: int, factor: int, zero: int, one: int) -> np.ndarray:
+    """Means over squares of side `factor` (2, 4 or 8) of packed bits that stand for two grey values.
+
+    A last row or column of squares that is not whole is dropped, unless it is the only one.
+    """
+    per_byte = 8 // factor
+    counts = np.zeros((256, 8), np.uint8)
+    counts[:, :per_byte] = np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(256, -1, factor).sum(2)
+    lanes = counts.view(np.uint32)[:, 0].copy()
+    sums = np.zeros((max(len(packed) // factor, 1), packed.shape[1]), np.uint32)
+    _add_rows(packed, lanes, factor, sums)
+    ones = sums.view(np.uint8).reshape(len(sums), -1, 4)[:, :, :per_byte].reshape(len(sums), -1)
+    greys = np.rint(zero + (one - zero) * np.minimum(np.arange(256) / factor**2, 1)).astype(np.uint8)
+    return cv2.LUT(ones[:, : max(width // factor, 1)], greys)
+
+
+@kernel
+def _add_rows(packed: np.ndarray, lanes: np.ndarray, factor: int, sums: np.ndarray) -> None:
+    # A byte's counts sit in the byte lanes of one word, so one addition serves up to four squares.
+    for y in range(min(len(packed), len(sums) * factor)):
+        row, total = packed[y], sums[y // factor]
+        for x in range(len(row)):
+            total[x] += lanes[row[x]]

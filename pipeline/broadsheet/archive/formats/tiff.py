@@ -1,0 +1,100 @@
+"""TIFF: one page for each directory, except the smaller copies that make up a pyramid."""
+
+import io
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, ImageOps
+from PIL import TiffImagePlugin as tags
+
+from broadsheet.archive.formats.base import MAX_PAGES, MAX_PIXELS, Document
+from broadsheet.archive.pixels import eight_bit, to_grey
+from broadsheet.errors import PageError
+
+_SUBFILE_TYPE, _REDUCED, _PAGE, _MASK = 254, 1, 2, 4
+_MIN_IS_WHITE = 0
+
+# Pillow's TIFF reader checks this process-wide limit while loading; ours is checked before that.
+if Image.MAX_IMAGE_PIXELS is not None:
+    Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
+
+
+@dataclass(frozen=True)
+class _Level:
+    directory: int
+    size: tuple[int, int]
+
+
+class Tiff(Document):
+    format = "TIFF"
+
+    def __init__(self, stream: BinaryIO) -> None:
+        super().__init__(stream)
+        self._length = stream.seek(0, io.SEEK_END)
+        self._pages: list[list[_Level]] = []
+        image = self._directory(0)
+        while len(self._pages) <= MAX_PAGES:
+            self._add(image)
+            try:
+                image.seek(image.tell() + 1)
+            except EOFError:
+                break
+            except (SyntaxError, TypeError, ValueError, OSError, KeyError):
+                # The pages so far are whole. The broken one counts too, so that it fails in the open.
+                self._pages.append([])
+                break
+        self.page_count = len(self._pages)
+
+    def _add(self, image: tags.TiffImageFile) -> None:
+        level, role = _Level(image.tell(), image.size), image.tag_v2.get(_SUBFILE_TYPE, 0)
+        if not self._pages:
+            self._thumbnail_first = bool(role & _REDUCED)
+            self._pages.append([level])
+        elif role & _MASK:
+            return
+        elif role & _REDUCED or (not role & _PAGE and _is_half(level, self._pages[-1][-1])):
+            self._pages[-1].append(level)
+        elif self._thumbnail_first and level.size[0] > self._pages[0][0].size[0]:
+            self._thumbnail_first = False
+            self._pages[0] = [level]
+        else:
+            self._pages.append([level])
+
+    def size(self, index: int) -> tuple[int, int]:
+        if not self._pages[index]:
+            raise PageError("the TIFF file is truncated or damaged from this page on")
+        return self._pages[index][0].size
+
+    def image(self, index: int) -> Image.Image:
+        return self._load(self._pages[index][0])
+
+    def grey(self, index: int, reduction: int) -> np.ndarray:
+        full, *smaller = self._pages[index]
+        level = full
+        for candidate in smaller:
+            if reduction > 1 and _is_half(candidate, level):
+                level, reduction = candidate, reduction // 2
+        return to_grey(self._load(level), reduction)
+
+    def _load(self, level: _Level) -> Image.Image:
+        image = self._directory(level.directory)
+        starts = image.tag_v2.get(tags.STRIPOFFSETS) or image.tag_v2.get(tags.TILEOFFSETS, ())
+        lengths = image.tag_v2.get(tags.STRIPBYTECOUNTS) or image.tag_v2.get(tags.TILEBYTECOUNTS, ())
+        if any(start + length > self._length for start, length in zip(starts, lengths)):
+            raise PageError("the TIFF file is truncated")  # libtiff would fill the rest with white
+        inverted = image.tag_v2.get(tags.PHOTOMETRIC_INTERPRETATION) == _MIN_IS_WHITE
+        image.load()  # this also turns the page upright
+        if inverted and image.mode.startswith("I"):  # Pillow inverts only up to 8 bits
+            return ImageOps.invert(Image.fromarray(eight_bit(np.asarray(image))))
+        return image
+
+    def _directory(self, number: int) -> tags.TiffImageFile:
+        self.stream.seek(0)
+        image = tags.TiffImageFile(self.stream)
+        image.seek(number)
+        return image
+
+
+def _is_half(level: _Level, larger: _Level) -> bool:
+    return all(abs(2 * small - large) <= 1 < large for small, large in zip(level.size, larger.size))

@@ -1,0 +1,38 @@
+"""`broadsheet status`."""
+
+from typing import Annotated
+
+import typer
+
+from broadsheet.cli.output import count, say
+
+Store = Annotated[str, typer.Argument(metavar="OUT", help="The store of a run.")]
+
+_CAUSES, _EXAMPLES = 10, 5
+
+
+def status(out: Store) -> None:
+    """Say what a store holds, and why pages failed. Works during a run."""
+    from broadsheet.layout import KINDS
+    from broadsheet.storage import Location
+    from broadsheet.store.reader import Catalog
+    from broadsheet.store.status import totals
+
+    catalog = Catalog(Location.of(out))
+    found = totals(catalog)
+    say(f"Store    {catalog.store}")
+    say(f"Method   {catalog.attributes['method']} (Broadsheet {catalog.attributes['version']})")
+    say(f"Pages    {found.done:,} done, {found.failed:,} failed")
+    say(
+        "Regions  "
+        + ", ".join(f"{found.regions(kind):,} {kind} ({found.share(kind):.1%} of a page)" for kind in KINDS)
+    )
+    say(f"CPU      {found.seconds_per_page:.2f} s a page")
+    for cause, number in found.causes.most_common(_CAUSES):
+        say(f"\n{count(number, 'page')} failed: {cause}")
+        for page_id in found.examples[cause][:_EXAMPLES]:
+            say(f"  {page_id}")
+        if number > _EXAMPLES:
+            say(f"  and {number - _EXAMPLES:,} more")
+    if len(found.causes) > _CAUSES:
+        say(f"\nThe catalog's `error` column holds {count(len(found.causes) - _CAUSES, 'more cause')}.")

@@ -1,0 +1,1 @@
+"""The Dask graph and its driver. Only this package imports Dask."""

@@ -1,0 +1,130 @@
+"""What workers run: a page's whole way, or its tiles and their join."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from broadsheet.archive.source import open_source
+from broadsheet.errors import BroadsheetError, PageError
+from broadsheet.execution.backlog import Work
+from broadsheet.execution.worker import method_for
+from broadsheet.layout import Layout
+from broadsheet.methods.base import Sheet
+from broadsheet.settings import Settings
+from broadsheet.storage import Location
+from broadsheet.store.arrays import write_arrays
+from broadsheet.store.records import Record, done_record, failed_record, source_columns
+from broadsheet.texture.glcm import glcm_features
+from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every task of a run needs."""
+
+    settings: Settings
+    store: Location
+    tile_size: int
+
+
+@dataclass(frozen=True)
+class ManyPages:
+    """A file holds several pages; each becomes a task of its own."""
+
+    count: int
+
+
+@dataclass
+class Attempt:
+    """One go at one page: its time so far, and what went wrong."""
+
+    work: Work
+    seconds: float = 0
+    warnings: list[str] = field(default_factory=list)
+    error: str = ""
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Count CPU time, and keep any error that concerns only this page."""
+        started = time.thread_time()
+        try:
+            yield
+        except PageError as error:
+            self.error = str(error)
+        except BroadsheetError:
+            raise
+        except MemoryError:
+            self.error = "there is not enough memory for the page"
+        except Exception as error:
+            self.error = f"unexpected {type(error).__name__}: {error}"
+        finally:
+            self.seconds += time.thread_time() - started
+
+    def failed(self) -> Record:
+        return failure(self.work, self.error, self.seconds)
+
+    def written(self, layout: Layout, store: Location) -> Record:
+        identity = source_columns(self.work.source, self.work.index, self.work.page_count)
+        path = write_arrays(store, identity["page_id"], layout)
+        return done_record(identity, layout, path, self.seconds, self.warnings)
+
+
+@dataclass(frozen=True)
+class LargePage:
+    """A decoded page that waits on its worker for tile tasks. The driver sees only its type."""
+
+    attempt: Attempt
+    sheet: Sheet
+    grid: list[list[Tile]]
+
+    def __sizeof__(self) -> int:  # tells Dask what moving it would cost
+        return self.sheet.grey.nbytes
+
+
+def failure(work: Work, error: str, seconds: float = 0) -> Record:
+    return failed_record(source_columns(work.source, work.index, work.page_count), error, seconds)
+
+
+def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
+    """Decode a page and, unless it is larger than a tile, finish it."""
+    method, source, attempt = method_for(job.settings), work.source, Attempt(work)
+    with attempt.step():
+        if source.problem:
+            raise PageError(source.problem)
+        with open_source(source.location, source.version if work.page_count else None) as document:
+            if work.page_count is None and document.page_count > 1:
+                return ManyPages(document.page_count)
+            attempt.work = replace(work, page_count=work.page_count or 1)
+            sheet = method.prepare(document.page(work.index))
+            attempt.warnings += document.warnings
+        if sheet.block and max(sheet.grey.shape) > job.tile_size:
+            return LargePage(attempt, sheet, tile_grid(sheet.grey.shape, sheet.block, job.tile_size))
+        layout = method.segment(sheet)
+    return attempt.failed() if attempt.error else attempt.written(layout, job.store)
+
+
+def count_tiles(large: LargePage) -> tuple[int, int]:
+    return len(large.grid), len(large.grid[0])
+
+
+def cut(large: LargePage, row: int, column: int) -> tuple[np.ndarray, tuple[int, int] | None]:
+    """A tile's own pixels, so that a worker that takes the tile does not fetch the whole page."""
+    return large.sheet.grey[large.grid[row][column]].copy(), large.sheet.block
+
+
+def glcm(tile: tuple[np.ndarray, tuple[int, int]]) -> tuple[np.ndarray, float]:
+    started = time.thread_time()
+    return glcm_features(*tile), time.thread_time() - started
+
+
+def join(large: LargePage, tiles: list[list[tuple[np.ndarray, float]]], job: Job) -> Record:
+    """Standardize, cluster, rank and refine the whole page from its tiles' features."""
+    spent = sum(seconds for row in tiles for _, seconds in row)
+    attempt = replace(large.attempt, seconds=large.attempt.seconds + spent)
+    with attempt.step():
+        features = join_tiles([[features for features, _ in row] for row in tiles])
+        layout = method_for(job.settings).finish(large.sheet, features)
+    return attempt.failed() if attempt.error else attempt.written(layout, job.store)

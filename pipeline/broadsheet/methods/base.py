@@ -1,0 +1,80 @@
+"""The interface of a method: what it reads, and the two steps around the texture tiles."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import cv2
+import numpy as np
+
+from broadsheet.layout import Layout
+from broadsheet.settings import Settings
+from broadsheet.texture.glcm import glcm_features
+from broadsheet.texture.typesize import lines_per_page
+
+# Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
+PREVIEW_SIDE = 1500
+_TYPICAL_LINES = 100  # for a page that shows no lines of type
+_MAX_ENLARGEMENT = 2
+_SCALE_STEPS = 6  # to an octave
+
+
+class Page(Protocol):
+    """An upright page whose pixels can be had at a reduced size, which is much cheaper."""
+
+    width: int
+    height: int
+
+    def grey(self, long_side: int) -> np.ndarray:
+        """The page as uint8, with a long side of at least `long_side` if the scan has that many."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A page at a method's working resolution."""
+
+    grey: np.ndarray
+    width: int  # of the source page
+    height: int
+    block: tuple[int, int] | None = None  # height, width of a GLCM block; None for no texture stage
+    pitch: float = 0  # of body lines, in pixels of `grey`
+
+
+class Method(ABC):
+    takes_block_size: ClassVar[bool] = False
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def prepare(self, page: Page) -> Sheet:
+        """Decode the page at the size that the method works on."""
+
+    @abstractmethod
+    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+        """Find the regions, given the GLCM features of the sheet's blocks (empty if it has none)."""
+
+    def segment(self, sheet: Sheet) -> Layout:
+        """The rest of a sheet's way in one piece. A cluster does the same by tile."""
+        return self.finish(sheet, glcm_features(sheet.grey, sheet.block) if sheet.block else np.empty(0))
+
+
+def count_lines(page: Page) -> float:
+    """How many lines of the page's body type fit in its long side."""
+    return lines_per_page(page.grey(PREVIEW_SIDE)) or _TYPICAL_LINES
+
+
+def working_side(page: Page, wanted: float) -> int:
+    """A long side near `wanted`, from a fixed ladder so that two scans of one page share it."""
+    stepped = 2 ** (round(np.log2(wanted) * _SCALE_STEPS) / _SCALE_STEPS)
+    return round(min(stepped, _MAX_ENLARGEMENT * max(page.width, page.height)))
+
+
+def resized(page: Page, long_side: int, least: float = 1.0) -> np.ndarray:
+    """The page at `long_side`, made from a decoding of at least `least` times that size."""
+    grey = page.grey(round(long_side * least))
+    scale = long_side / max(page.width, page.height)
+    size = (max(round(page.width * scale), 1), max(round(page.height * scale), 1))
+    if size == grey.shape[::-1]:
+        return grey
+    return cv2.resize(grey, size, interpolation=cv2.INTER_AREA if size[1] < len(grey) else cv2.INTER_LINEAR)

@@ -1,0 +1,60 @@
+"""Shapes on a grid of cells become a Layout: numbered, ordered, in source pixels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from broadsheet.layout import CLASSES, RULE, Layout, Region
+from broadsheet.regions.order import reading_order
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A region before it has a number. `outline` is (n, 2) in cells, with (0, 0) at the page's corner."""
+
+    kind: int
+    outline: np.ndarray
+    confidence: float
+
+
+def assemble(
+    shapes: list[Shape], numbers: np.ndarray, width: int, height: int, boxes: np.ndarray | None = None
+) -> Layout:
+    """The layout of a page whose cells hold `numbers`: 1 for the first shape, and so on, 0 for none.
+
+    `boxes` are the shapes' boxes on the straightened page, if it is skewed. A shape that owns no
+    cell or no area is left out, so that the mask, the labels and the regions always agree.
+    """
+    scale = np.array([width, height]) / numbers.shape[::-1]
+    polygons = [_on_page(shape.outline * scale, width, height) for shape in shapes]
+    if boxes is None:
+        boxes = shapely.bounds(polygons).reshape(-1, 4)
+    owned = np.bincount(numbers.ravel(), minlength=len(shapes) + 1)[1:]
+    kept = [index for index, polygon in enumerate(polygons) if owned[index] and not polygon.is_empty]
+    read = [index for index in kept if shapes[index].kind != RULE]
+    order = [read[place] for place in reading_order(boxes[read])]
+    order += sorted((i for i in kept if shapes[i].kind == RULE), key=lambda i: (boxes[i, 1], boxes[i, 0]))
+
+    region_ids = np.zeros(len(shapes) + 1, np.uint16 if len(order) < 2**16 else np.uint32)
+    region_ids[np.array(order, int) + 1] = np.arange(1, len(order) + 1)
+    kinds = np.array([0] + [shape.kind for shape in shapes], np.uint8) * (region_ids > 0)
+    regions = tuple(_region(place, shapes[index], polygons[index]) for place, index in enumerate(order))
+    return Layout(width, height, kinds.take(numbers), region_ids.take(numbers), regions)
+
+
+def _on_page(outline: np.ndarray, width: int, height: int) -> shapely.Polygon:
+    """A valid, simple polygon of whole pixels inside the page; empty if nothing is left."""
+    polygon = shapely.Polygon(np.clip(np.rint(outline), 0, (width, height)))
+    if polygon.is_valid:
+        return polygon
+    repaired = shapely.set_precision(polygon.buffer(0), 1)
+    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(repaired) if not part.is_empty]
+    return max(parts, key=lambda part: part.area, default=shapely.Polygon())
+
+
+def _region(place: int, shape: Shape, polygon: shapely.Polygon) -> Region:
+    x0, y0, x1, y1 = map(int, polygon.bounds)
+    ring = tuple((x, y) for x, y in shapely.get_coordinates(polygon)[:-1].astype(int).tolist())
+    confidence = round(float(shape.confidence), 4)
+    return Region(place + 1, CLASSES[shape.kind], x0, y0, x1, y1, polygon.area, ring, confidence, place)

@@ -1,0 +1,1 @@
+"""Reading a store: queries, overlays, the report and exports."""

@@ -1,0 +1,25 @@
+"""XML from ElementTree, which escapes text, less the characters that XML cannot hold at all."""
+
+import re
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def child(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
+    element = SubElement(parent, tag, {name: _legal(str(value)) for name, value in attributes.items()})
+    element.text = text and _legal(text)
+    return element
+
+
+def points(polygon: tuple[tuple[int, int], ...]) -> str:
+    return " ".join(f"{x},{y}" for x, y in polygon)
+
+
+def document(root: Element) -> bytes:
+    indent(root)
+    return tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
+
+
+def _legal(text: str) -> str:
+    return _FORBIDDEN.sub("\ufffd", text)

@@ -1,0 +1,116 @@
+"""Adding pages to the catalog. Only the driver does, and only after their arrays are written."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+import pyarrow as pa
+
+from broadsheet.storage import Location
+from broadsheet.store.arrays import delete_arrays
+from broadsheet.store.parts import Part, conform, list_parts, merge_schemas, repair
+from broadsheet.store.records import PAGES, REGIONS, Record, source_name
+
+PART_PAGES = 1000
+PART_REGIONS = 200_000
+FLUSH_SECONDS = 2.0  # the most work that a kill can cost
+_BUSY_SHARE = 0.02  # of the time, at most, goes to rewriting a part that is not yet full
+
+
+class CatalogWriter:
+    """Grows one part at a time, replacing its files whole, so that slow runs too leave few parts."""
+
+    def __init__(self, store: Location, still_locked: Callable[[], None] = lambda: None) -> None:
+        self._store, self._still_locked = store, still_locked
+        self._schema = repair(store)
+        self._number = max(
+            (int(part.name[5:]) for part in list_parts(store) if part.name[5:].isdigit()), default=0
+        )
+        self._waiting: list[Record] = []
+        self._replaced: dict[str, list[Record]] = defaultdict(list)
+        self._due = time.monotonic() + FLUSH_SECONDS
+        self._start_part()
+
+    def add(self, record: Record, replaces: Iterable[str] = ()) -> None:
+        """`replaces` names the parts that hold earlier rows of the same file."""
+        self._waiting.append(record)
+        for name in replaces:
+            self._replaced[name].append(record)
+        if len(self._pages) + len(self._waiting) >= PART_PAGES:
+            self.flush()
+
+    def flush_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        started = time.monotonic()
+        self._still_locked()
+        for name, records in self._replaced.items():
+            self._evict(Part(self._store, name), records)
+        self._replaced.clear()
+
+        rows = self._table_of(self._waiting)
+        batches = [record.region_batch() for record in self._waiting if not record.failed]
+        pages = pa.concat_tables([conform(self._pages, self._schema), rows]).combine_chunks()
+        regions = pa.concat_tables([self._regions, pa.Table.from_batches(batches, REGIONS)]).combine_chunks()
+        self._part.write("regions", regions)
+        self._part.write("pages", pages)  # last: this is what makes a page done
+        self._pages, self._regions, self._waiting = pages, regions, []
+        if len(pages) >= PART_PAGES or len(regions) >= PART_REGIONS:
+            self._start_part()
+        now = time.monotonic()
+        self._due = now + min(max(FLUSH_SECONDS, (now - started) / _BUSY_SHARE), 30)
+
+    def _start_part(self) -> None:
+        self._number += 1
+        self._part = Part(self._store, f"part-{self._number:06d}")
+        self._pages, self._regions = self._schema.empty_table(), REGIONS.empty_table()
+
+    def _table_of(self, records: list[Record]) -> pa.Table:
+        """The records' page rows. New metadata columns are added to every part, since readers expect one schema."""
+        names = dict.fromkeys(name for record in records for name in record.page)
+        columns = {name: [record.page.get(name) for record in records] for name in names}
+        rows = pa.table(
+            {
+                name: pa.array(values, PAGES.field(name).type if name in PAGES.names else None)
+                for name, values in columns.items()
+            }
+        )
+        schema = merge_schemas([self._schema, rows.schema])
+        if schema != self._schema:
+            self._schema = schema
+            for part in list_parts(self._store):
+                part.write("pages", conform(part.read("pages"), schema))
+        return conform(rows, schema)
+
+    def _evict(self, part: Part, records: list[Record]) -> None:
+        """Remove the rows that `records` outdate: of the same page, or of an older version of its file."""
+        new = [record.page for record in records]
+        page_ids = {page["page_id"] for page in new}
+        stamps = {source_name(page["page_id"], page["source_pages"]): page["source_stamp"] for page in new}
+        pages = part.read("pages")
+        kept, orphans = [], []
+        for old in pages.select(["page_id", "source_pages", "source_stamp", "zarr_path"]).to_pylist():
+            name = source_name(old["page_id"], old["source_pages"])
+            outdated = name in stamps and (stamps[name] != old["source_stamp"] or name == old["page_id"])
+            kept.append(not outdated and old["page_id"] not in page_ids)
+            if not kept[-1] and old["zarr_path"] and not _lives_on(old["page_id"], name, new):
+                orphans.append(old["zarr_path"])
+        if not all(kept):
+            part.keep(pages.filter(kept))
+        for path in orphans:
+            delete_arrays(self._store, path)
+
+
+def _lives_on(page_id: str, name: str, new: list[dict]) -> bool:
+    """Whether the file's new version has, or may yet get, arrays under this page id."""
+    for page in new:
+        if page["page_id"] == page_id:
+            return page.get("zarr_path") is not None
+    count = next(
+        page["source_pages"] for page in new if source_name(page["page_id"], page["source_pages"]) == name
+    )
+    return page_id != name and (count or 1) > 1 and int(page_id.rpartition("#")[2]) <= count

@@ -1,0 +1,42 @@
+"""Text files as people save them: with or without a byte-order mark, in Unicode or Windows-1252."""
+
+import codecs
+from collections.abc import Iterable
+from itertools import chain
+
+from broadsheet.errors import UsageError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+LEGACY = "windows-1252"
+
+
+def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
+    """The encoding of the file whose bytes are `chunks`. All are read, since one accent may decide it."""
+    chunks = iter(chunks)
+    head = next(chunks, b"")
+    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
+    if marked is None and b"\0" in head[:200]:
+        marked = "utf-16-le" if head[1:200:2].count(0) > head[0:200:2].count(0) else "utf-16-be"
+    decoders = {
+        one: codecs.getincrementaldecoder(one)() for one in ([marked] if marked else ["utf-8", LEGACY])
+    }
+    for chunk in chain([head], chunks, [b""]):
+        for encoding, decoder in list(decoders.items()):
+            try:
+                decoder.decode(chunk, final=not chunk)
+            except UnicodeError:
+                del decoders[encoding]
+    if not decoders:
+        raise UsageError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    return next(iter(decoders))
+
+
+def decode_text(data: bytes, name: str) -> str:
+    text = data.decode(detect_encoding([data], name))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

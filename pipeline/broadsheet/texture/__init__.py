@@ -1,0 +1,1 @@
+"""GLCM texture: features, standardization, clustering and rank scoring. Arrays in, arrays out."""
