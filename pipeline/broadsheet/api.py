@@ -5,8 +5,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from broadsheet.errors import PageError, UsageError
-from broadsheet.methods import load_method
-from broadsheet.settings import DEFAULT_METHOD, DEFAULT_TILE_SIZE, BlockSize, Settings, parse_block_size
+from broadsheet.methods import choose_model, load_method
+from broadsheet.settings import (
+    DEFAULT_METHOD,
+    DEFAULT_PAGE_SECONDS,
+    DEFAULT_TILE_SIZE,
+    BlockSize,
+    Settings,
+    parse_block_size,
+)
 from broadsheet.storage import Location, Options, PathLike
 
 if TYPE_CHECKING:
@@ -19,12 +26,14 @@ if TYPE_CHECKING:
     from broadsheet.results.results import Results
 
 MIN_TILE_SIZE = 64
+_REMOTE_THREADS = 2  # a worker computes one page while it waits for another's bytes
 
 
 def segment(
     image_or_path: "PathLike | np.ndarray | Image.Image",
     method: str = DEFAULT_METHOD,
     *,
+    model: PathLike | None = None,
     block_size: BlockSize | None = None,
     page: int = 1,
 ) -> "Layout":
@@ -36,7 +45,8 @@ def segment(
     from broadsheet.archive.pixels import ImagePage
     from broadsheet.archive.source import open_source
 
-    segmenter = load_method(Settings(method, parse_block_size(block_size)))
+    settings = Settings(method, parse_block_size(block_size))
+    segmenter = load_method(settings, choose_model(settings, model))
     if not isinstance(image_or_path, str | os.PathLike):
         return segmenter.segment(segmenter.prepare(ImagePage(image_or_path)))
     try:
@@ -53,10 +63,12 @@ def run(
     client: "Client | None" = None,
     *,
     method: str = DEFAULT_METHOD,
+    model: PathLike | None = None,
     block_size: BlockSize | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     tile_size: int = DEFAULT_TILE_SIZE,
+    page_seconds: float = DEFAULT_PAGE_SECONDS,
     retry_failed: bool = False,
     input_options: Options | None = None,
     out_options: Options | None = None,
@@ -69,8 +81,8 @@ def run(
     `input_options` and `out_options` are fsspec's storage options. `progress` is called often.
     """
     from broadsheet.execution.cluster import connected
+    from broadsheet.execution.job import Job
     from broadsheet.execution.run import run_job
-    from broadsheet.execution.tasks import Job
 
     if sum(choice is not None for choice in (client, scheduler, workers)) > 1:
         raise UsageError("Give only one of workers, scheduler and client.")
@@ -78,17 +90,18 @@ def run(
         raise UsageError(f"The number of workers must be at least 1, not {workers}.")
     if tile_size < MIN_TILE_SIZE:
         raise UsageError(f"The tile size must be at least {MIN_TILE_SIZE} pixels, not {tile_size}.")
+    if not 0 < page_seconds <= 86_400:
+        raise UsageError(
+            f"The seconds a page may take must be above 0 and at most a day, not {page_seconds}."
+        )
     settings = Settings(method, parse_block_size(block_size))
-    load_method(settings)
-    recipe = {"method": method, "settings": {"block_size": settings.block_size}, "model_hash": None}
-    return run_job(
-        Location.of(input, input_options),
-        Job(settings, Location.of(out, out_options), tile_size),
-        recipe,
-        connected(client, scheduler, workers),
-        retry_failed,
-        progress or (lambda summary: None),
-    )
+    model_file = choose_model(settings, model)
+    if model is not None:
+        load_method(settings, model_file)  # a bad file is refused here, and not by every worker
+    archive, store = Location.of(input, input_options), Location.of(out, out_options)
+    job = Job(settings, model_file.hash if model_file else None, store, tile_size, page_seconds)
+    cluster = connected(client, scheduler, workers, 1 if archive.local and store.local else _REMOTE_THREADS)
+    return run_job(archive, job, model_file, cluster, retry_failed, progress or (lambda summary: None))
 
 
 def open(out: PathLike, *, out_options: Options | None = None) -> "Results":

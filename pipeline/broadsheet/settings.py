@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from broadsheet.errors import UsageError
 
-DEFAULT_METHOD = "lin"
+DEFAULT_METHOD = "refined"
 DEFAULT_TILE_SIZE = 8192  # see docs/performance.md
+DEFAULT_PAGE_SECONDS = 600  # an ordinary page takes under one
 BLOCK_SIDES = range(2, 257)
 
 BlockSize = int | str | Sequence[int]

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from fnmatch import fnmatchcase
-from itertools import islice
+from itertools import chain, islice
 from os.path import splitext
 from typing import TypeVar
 
 from fsspec.utils import glob_translate
 
-from broadsheet.archive import manifest
+from broadsheet.archive import manifest, ndnp
 from broadsheet.archive.formats import HEAD_BYTES, reader_for
 from broadsheet.archive.listing import describe, walk
 from broadsheet.archive.source import Source, printable
@@ -41,7 +41,9 @@ def discover(archive: Location, out: Location | None = None) -> Iterator[Source]
     if file.size is not None:
         if archive.name.lower().endswith(manifest.SUFFIXES):
             return _in_order(describe, manifest.read_manifest(archive), archive)
-        return iter([file])
+        if not ndnp.is_batch_file(archive.name):
+            return iter([file])
+        archive = archive.parent
     root, pattern = _split_glob(archive)
     excluded = str(out / "") if out else "\0"
     matches = re.compile(f"{glob_translate(pattern)}|{glob_translate(pattern + '/**')}" if pattern else "")
@@ -57,7 +59,7 @@ def discover(archive: Location, out: Location | None = None) -> Iterator[Source]
         if not _LITTER.search(source.name) and not str(source.location).startswith(excluded)
     )
     chosen = (source for source in files if matches.match(source.name))
-    return filter(None, _in_order(_if_page, chosen, root))
+    return chain.from_iterable(_in_order(_pages, ndnp.folders(chosen), root))
 
 
 def _split_glob(archive: Location) -> tuple[Location, str]:
@@ -87,16 +89,20 @@ def _may_hold(folder: str, pattern: str) -> bool:
     return all(not part or fnmatchcase(name, part) for name, part in zip(folder.split("/"), fixed))
 
 
-def _if_page(source: Source) -> Source | None:
+def _pages(files: list[Source]) -> list[Source]:
+    return [source for source in ndnp.pages_of(files) if _may_be_page(source)]
+
+
+def _may_be_page(source: Source) -> bool:
     suffix = splitext(source.name)[1].lower()
-    if suffix in _PAGE_SUFFIXES or (source.problem or "").startswith("the folder"):
-        return source
+    if suffix in _PAGE_SUFFIXES or (source.problem or "").startswith(("the folder", "the issue")):
+        return True
     if suffix in _SIDECAR_SUFFIXES or not source.size:
-        return None
+        return False
     try:
-        return source if reader_for(source.location.read(HEAD_BYTES)) else None
+        return reader_for(source.location.read(HEAD_BYTES)) is not None
     except (StorageError, FileNotFoundError):
-        return source  # it may be a page, so let it fail in the open
+        return True  # it may be a page, so let it fail in the open
 
 
 def _in_order(function: Callable[[Item], Result], items: Iterable[Item], where: Location) -> Iterator[Result]:

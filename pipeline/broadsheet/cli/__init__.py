@@ -1,12 +1,15 @@
 """The `broadsheet` command. Commands import their work when called, so that `--help` is instant."""
 
+import functools
+import signal
 import sys
 import warnings
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
-from broadsheet.cli import demo, export, run, status
+from broadsheet.cli import demo, evaluate, export, run, status, train
 from broadsheet.cli.output import complain
 from broadsheet.errors import BroadsheetError
 from broadsheet.version import __version__
@@ -14,8 +17,23 @@ from broadsheet.version import __version__
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (demo.demo, run.run, status.status, export.export):
-    app.command()(command)
+
+
+def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def wrapper(*args: Any, **kwargs: Any) -> None:
+        try:
+            command(*args, **kwargs)
+        except KeyboardInterrupt:
+            resumes = command in (run.run, train.train)
+            complain("Stopped." + " What is finished is saved: run the same command to go on." * resumes)
+            raise typer.Exit(BroadsheetError.exit_status) from None
+
+    return wrapper
+
+
+for _command in (demo.demo, run.run, status.status, export.export, evaluate.evaluate, train.train):
+    app.command()(_stoppable(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -34,6 +52,8 @@ def _broadsheet(
 
 
 def main() -> None:
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
     try:
         app(prog_name="broadsheet")

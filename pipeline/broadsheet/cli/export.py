@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from broadsheet.cli.options import Store
 from broadsheet.cli.output import count, say
-from broadsheet.cli.status import Store
 
 
 def export(

@@ -26,3 +26,14 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def score_table(heading: str, rows: dict[str, dict[str, float]]) -> str:
+    from broadsheet.evaluation.measures import MEASURES
+
+    width = max(map(len, [heading, *rows]))
+    lines = [heading.ljust(width) + "".join(name.rjust(9) for name in MEASURES)]
+    for name, scores in rows.items():
+        cells = (f"{scores[measure]:.3f}" if measure in scores else "-" for measure in MEASURES)
+        lines.append(name.ljust(width) + "".join(cell.rjust(9) for cell in cells))
+    return "\n".join(lines)

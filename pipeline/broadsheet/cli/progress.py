@@ -2,12 +2,15 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from broadsheet.cli.output import complain
 
 Update = Callable[[int, int | None, str], None]  # finished, total if known, and words
+
+Item = TypeVar("Item")
 
 _LINE_SECONDS = 10
 
@@ -40,3 +43,10 @@ def _lines() -> Update:
             due, shown = time.monotonic() + _LINE_SECONDS, bool(finished)
 
     return update
+
+
+def tracked(items: Iterable[Item], total: int, words: str) -> Iterator[Item]:
+    with progress_display() as update:
+        for finished, item in enumerate(items, 1):
+            update(finished, total, f"{finished:,} of {total:,} {words}")
+            yield item

@@ -4,47 +4,56 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from broadsheet.cli.options import job_settings, option
 from broadsheet.cli.output import complain, count, duration, say
 from broadsheet.cli.progress import progress_display
 from broadsheet.errors import SOME_PAGES_FAILED
 from broadsheet.methods import METHODS
-from broadsheet.settings import DEFAULT_METHOD, DEFAULT_TILE_SIZE
+from broadsheet.settings import DEFAULT_METHOD, DEFAULT_PAGE_SECONDS, DEFAULT_TILE_SIZE
 
 if TYPE_CHECKING:
     from broadsheet.execution.summary import Summary
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, show_default=False)
-
-
 def run(
-    input: Annotated[str, typer.Argument(metavar="INPUT", help="A file, folder, glob or CSV manifest.")],
+    input: Annotated[
+        str, typer.Argument(metavar="INPUT", help="A file, folder, glob or CSV manifest; may be s3://.")
+    ],
     out: Annotated[str, typer.Argument(metavar="OUT", help="The store: a new folder, or an earlier run's.")],
-    method: Annotated[str | None, _option("M", f"{', '.join(METHODS)}. Default: {DEFAULT_METHOD}.")] = None,
-    block_size: Annotated[
-        str | None, _option("WxH", "GLCM block of lin or oudjemia, in source pixels.")
-    ] = None,
-    workers: Annotated[int | None, _option("N", "Local worker processes. Default: one a core.")] = None,
-    scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask scheduler.")] = None,
+    method: Annotated[str | None, option("M", f"{', '.join(METHODS)}. Default: {DEFAULT_METHOD}.")] = None,
+    model: Annotated[str | None, option("FILE", "A model from `broadsheet train`.")] = None,
+    block_size: Annotated[str | None, option("WxH", "GLCM block of lin or oudjemia, in pixels.")] = None,
+    workers: Annotated[int | None, option("N", "Local worker processes. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler.")] = None,
     tile_size: Annotated[
-        int | None, _option("PX", f"Share out larger pages. Default: {DEFAULT_TILE_SIZE}.")
+        int | None, option("PX", f"Share out larger pages. Default: {DEFAULT_TILE_SIZE}.")
     ] = None,
+    page_seconds: Annotated[
+        float | None, option("S", f"Fail a slower page. Default: {DEFAULT_PAGE_SECONDS}.")
+    ] = None,
+    job: Annotated[str | None, option("FILE.toml", "Settings from a job file; options override it.")] = None,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try failed pages again.")] = False,
 ) -> None:
     """Segment every page of INPUT that the store OUT does not hold yet."""
+    settings = job_settings(job)
+    if workers is not None or scheduler is not None:
+        settings |= {"workers": None, "scheduler": None}
     given = {
         "method": method,
+        "model": model,
         "block_size": block_size,
         "workers": workers,
         "scheduler": scheduler,
         "tile_size": tile_size,
+        "page_seconds": page_seconds,
         "retry_failed": retry_failed or None,
     }
-    run_and_report(input, out, {name: value for name, value in given.items() if value is not None})
+    settings |= {name: value for name, value in given.items() if value is not None}
+    if not run_and_report(input, out, settings).ok:
+        raise typer.Exit(SOME_PAGES_FAILED)
 
 
-def run_and_report(input: str, out: str, settings: dict[str, Any]) -> None:
+def run_and_report(input: str, out: str, settings: dict[str, Any]) -> "Summary":
     from broadsheet import api
 
     failures = 0
@@ -62,7 +71,7 @@ def run_and_report(input: str, out: str, settings: dict[str, Any]) -> None:
     say(f"Store: {out}")
     if not summary.ok:
         say("`broadsheet status` lists the causes; --retry-failed tries those pages again.")
-        raise typer.Exit(SOME_PAGES_FAILED)
+    return summary
 
 
 def _progress_line(summary: "Summary") -> str:

@@ -1,24 +1,19 @@
 """`broadsheet status`."""
 
-from typing import Annotated
-
-import typer
-
+from broadsheet.cli.options import StorageJob, Store, job_settings
 from broadsheet.cli.output import count, say
-
-Store = Annotated[str, typer.Argument(metavar="OUT", help="The store of a run.")]
 
 _CAUSES, _EXAMPLES = 10, 5
 
 
-def status(out: Store) -> None:
+def status(out: Store, job: StorageJob = None) -> None:
     """Say what a store holds, and why pages failed. Works during a run."""
     from broadsheet.layout import KINDS
     from broadsheet.storage import Location
     from broadsheet.store.reader import Catalog
     from broadsheet.store.status import totals
 
-    catalog = Catalog(Location.of(out))
+    catalog = Catalog(Location.of(out, job_settings(job).get("out_options")))
     found = totals(catalog)
     say(f"Store    {catalog.store}")
     say(f"Method   {catalog.attributes['method']} (Broadsheet {catalog.attributes['version']})")

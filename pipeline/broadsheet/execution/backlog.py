@@ -89,9 +89,6 @@ class Backlog:
         with self._lock:
             self.total += page_count - 1
 
-    def put_back(self, work: Work) -> None:
-        self._urgent.appendleft(work)
-
     def close(self) -> None:
         with self._lock:
             self._closed = True

@@ -1,32 +1,39 @@
-"""The driver's loop: keep a bounded window of pages in flight, and catalog each as it lands."""
+"""The driver's loop: keep a bounded window of pages in flight, and hand on each as it lands."""
 
 import queue
 import time
-import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import replace
 from itertools import count
+from typing import Any
 
-from distributed import Client, Future
+from distributed import Client, Future, KilledWorker
 
-from broadsheet.execution import tasks
+from broadsheet.errors import BroadsheetError
+from broadsheet.execution import quarantine, tasks
 from broadsheet.execution.backlog import Backlog, Work
+from broadsheet.execution.job import Job
 from broadsheet.store.records import Record
 
 _PAGES_PER_THREAD = 3  # one running, and enough behind it to cover the driver's round trip
 _POLL_SECONDS = 0.1
 _CENSUS_SECONDS = 2.0
-_TILE_PRIORITY = 1  # finish the pages that hold memory before decoding more
+_BEFORE_NEW_PAGES = 1  # a priority: pages that hold memory, or have waited once already, go first
+_CALM_AFTER_DEATHS = 3  # no new page starts beside one that has lost this many workers
+_MOST_DEATHS = 8
 
 
 class Driver:
     def __init__(
-        self, client: Client, job: tasks.Job, backlog: Backlog, land: Callable[[Work, Record], None]
+        self, client: Client, job: Job, backlog: Backlog, land: Callable[[Work, Record], None]
     ) -> None:
         self._client, self._job, self._backlog, self._land = client, job, backlog, land
         self._flying: dict[Future, Work] = {}
-        self._large: dict[Future, Future] = {}  # a tile count, and the page that it counts
+        self._large: dict[Future, Future] = {}  # a count of tiles, and the page that it counts
+        self._unlucky: set[Future] = set()
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        self._run, self._numbers = uuid.uuid4().hex[:12], count()
+        self._numbers = count()
         self.threads, self._next_census = 0, 0.0
 
     @property
@@ -35,50 +42,64 @@ class Driver:
 
     def step(self) -> None:
         """Fill the window, wait briefly, and deal with what has finished."""
-        self._submit(self._backlog.take(max(self._window() - len(self._flying), 0)))
-        finished = self._wait()
-        large = [f for f in finished if f.status == "finished" and f.type is tasks.LargePage]
-        for future in large:
-            counted = self._client.submit(
-                tasks.count_tiles, future, key=self._key("count"), priority=_TILE_PRIORITY
-            )
-            self._large[counted] = future
-            self._watch(counted, self._flying.pop(future))
-        small = [future for future in finished if future in self._flying]
-        for future, result in zip(small, self._client.gather(small)):
-            self._resolve(future, self._flying.pop(future), result)
+        room = self._window() - len(self._flying)
+        if room > 0 and not self._unlucky and (works := self._backlog.take(room)):
+            for future, work in zip(self._map(tasks.page, works, job=self._job), works):
+                self._watch(future, work)
+        small = []
+        for future in self._wait():
+            if (
+                future.status == "finished" and future.type is tasks.LargePage
+            ):  # its pixels stay where they are
+                (counted,) = self._map(tasks.count_tiles, [future], priority=_BEFORE_NEW_PAGES)
+                self._large[counted] = future
+                self._watch(counted, self._flying.pop(future))
+            else:
+                small.append(future)
+        for future, outcome in zip(small, self._outcomes(small)):
+            self._unlucky.discard(future)
+            self._resolve(self._flying.pop(future), outcome, self._large.pop(future, None))
 
     def cancel(self) -> None:
-        self._flying.clear()
-        self._large.clear()
+        for future in [*self._flying, *self._large.values()]:
+            future.release()
 
-    def _resolve(self, future: Future, work: Work, result: object) -> None:
-        if isinstance(result, Record):
-            self._land(work, result)
-        elif isinstance(result, tasks.ManyPages):
-            self._backlog.expand(work, result.count)
-        else:
-            assert isinstance(result, tuple)
-            self._watch(self._fan_out(self._large.pop(future), *result), work)
+    def _resolve(self, work: Work, outcome: object, large: Future | None) -> None:
+        match outcome:
+            case Record():
+                self._land(work, outcome)
+            case tasks.ManyPages(page_count):
+                self._backlog.expand(work, page_count)
+            case (int(rows), int(columns)) if large is not None:
+                self._watch(self._fan_out(large, rows, columns), work)
+            case KilledWorker() | CancelledError() | None:
+                self._retry_alone(replace(work, deaths=work.deaths + 1))
+            case BroadsheetError():
+                raise outcome
+            case _:
+                raise BroadsheetError(f"A worker could not run the task for {work.source.name}: {outcome!r}")
 
-    def _submit(self, works: list[Work]) -> None:
-        if works:
-            keys = [self._key("page") for _ in works]
-            for future, work in zip(self._client.map(tasks.page, works, key=keys, job=self._job), works):
-                self._watch(future, work)
+    def _retry_alone(self, work: Work) -> None:
+        self._check_connection()
+        if work.deaths >= _MOST_DEATHS:
+            self._land(work, tasks.failure(work, f"{work.deaths} workers died while they held the page"))
+            return
+        (future,) = self._map(quarantine.isolated, [work], job=self._job, priority=_BEFORE_NEW_PAGES)
+        self._watch(future, work)
+        if work.deaths >= _CALM_AFTER_DEATHS:
+            self._unlucky.add(future)
 
     def _fan_out(self, large: Future, rows: int, columns: int) -> Future:
         places = [(large, row, column) for row in range(rows) for column in range(columns)]
-        cuts = self._client.map(
-            tasks.cut, *zip(*places), key=[self._key("cut") for _ in places], priority=_TILE_PRIORITY
-        )
-        tiles = self._client.map(
-            tasks.glcm, cuts, key=[self._key("glcm") for _ in places], priority=_TILE_PRIORITY
-        )
+        cuts = self._map(tasks.cut, *zip(*places), priority=_BEFORE_NEW_PAGES)
+        tiles = self._map(tasks.glcm, cuts, priority=_BEFORE_NEW_PAGES)
         grid = [tiles[row * columns : (row + 1) * columns] for row in range(rows)]
-        return self._client.submit(
-            tasks.join, large, grid, self._job, key=self._key("join"), priority=_TILE_PRIORITY
-        )
+        return self._map(tasks.join, [large], [grid], job=self._job, priority=_BEFORE_NEW_PAGES)[0]
+
+    def _map(self, task: Callable[..., object], *arguments: Sequence[Any], **options: Any) -> list[Future]:
+        keys = [f"{task.__name__}-{self._job.run}{next(self._numbers):x}" for _ in arguments[0]]
+        self._check_connection()
+        return self._client.map(task, *arguments, key=keys, **options)
 
     def _watch(self, future: Future, work: Work) -> None:
         self._flying[future] = work
@@ -91,11 +112,28 @@ class Driver:
             return []
         return finished + [self._finished.get() for _ in range(self._finished.qsize())]
 
+    def _outcomes(self, futures: list[Future]) -> list[object]:
+        """Each future's result or exception."""
+        try:
+            return self._client.gather(futures) if futures else []
+        except Exception as error:
+            self._check_connection()
+            return [error] if len(futures) == 1 else [self._outcomes([future])[0] for future in futures]
+
     def _window(self) -> int:
         if time.monotonic() >= self._next_census:  # workers come and go
-            self.threads = sum(self._client.nthreads().values())
+            self._check_connection()
+            try:
+                self.threads = sum(self._client.nthreads().values())
+            except OSError as error:
+                raise _scheduler_lost() from error
             self._next_census = time.monotonic() + _CENSUS_SECONDS
         return _PAGES_PER_THREAD * max(self.threads, 1)
 
-    def _key(self, stage: str) -> str:
-        return f"{stage}-{self._run}{next(self._numbers):x}"
+    def _check_connection(self) -> None:
+        if self._client.status != "running":
+            raise _scheduler_lost()
+
+
+def _scheduler_lost() -> BroadsheetError:
+    return BroadsheetError("The connection to the scheduler was lost. Run the same command to go on.")

@@ -11,8 +11,10 @@ from broadsheet.archive.discover import discover
 from broadsheet.errors import UsageError
 from broadsheet.execution.backlog import Backlog, Work
 from broadsheet.execution.driver import Driver
+from broadsheet.execution.enlist import enlisted
+from broadsheet.execution.job import Job
 from broadsheet.execution.summary import Summary
-from broadsheet.execution.tasks import Job
+from broadsheet.methods.models import ModelFile
 from broadsheet.storage import Location
 from broadsheet.store.ledger import Ledger
 from broadsheet.store.lock import locked
@@ -29,7 +31,7 @@ Progress = Callable[[Summary], None]
 def run_job(
     archive: Location,
     job: Job,
-    recipe: dict[str, Any],
+    model: ModelFile | None,
     cluster: AbstractContextManager["Client"],
     retry_failed: bool,
     progress: Progress,
@@ -39,9 +41,11 @@ def run_job(
     first = next(sources, None)
     if first is None:
         raise UsageError(f"No pages found in {archive}. Broadsheet reads JPEG, PNG, TIFF, JPEG 2000 and PDF.")
-    check_usable(job.store, recipe)  # before the lock, which would leave a file in a stranger's folder
+    if first.location.local and first.size is not None:
+        job = replace(job, local_input=first.location.parent.path)
+    check_usable(job.store, job.recipe)  # before the lock, which would leave a file in a stranger's folder
     with locked(job.store) as still_locked:
-        create_or_check(job.store, recipe)
+        create_or_check(job.store, job.recipe)
         catalog = CatalogWriter(job.store, still_locked)
         with closing(
             Backlog(chain([first], sources), Ledger(job.store), retry_failed, archive.options)
@@ -51,7 +55,7 @@ def run_job(
                 tally.report()
                 time.sleep(0.05)
             if not backlog.empty:
-                with cluster as client:
+                with cluster as client, enlisted(client, job, model):
                     _drive(Driver(client, job, backlog, tally.land), tally, catalog)
             return tally.report()
 

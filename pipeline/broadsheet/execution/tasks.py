@@ -10,24 +10,16 @@ import numpy as np
 from broadsheet.archive.source import open_source
 from broadsheet.errors import BroadsheetError, PageError
 from broadsheet.execution.backlog import Work
+from broadsheet.execution.job import Job
+from broadsheet.execution.watchdog import deadline
 from broadsheet.execution.worker import method_for
 from broadsheet.layout import Layout
 from broadsheet.methods.base import Sheet
-from broadsheet.settings import Settings
 from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
 from broadsheet.texture.glcm import glcm_features
 from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
-
-
-@dataclass(frozen=True)
-class Job:
-    """What every task of a run needs."""
-
-    settings: Settings
-    store: Location
-    tile_size: int
 
 
 @dataclass(frozen=True)
@@ -47,11 +39,12 @@ class Attempt:
     error: str = ""
 
     @contextmanager
-    def step(self) -> Iterator[None]:
+    def step(self, job: Job) -> Iterator[None]:
         """Count CPU time, and keep any error that concerns only this page."""
         started = time.thread_time()
         try:
-            yield
+            with deadline(job):
+                yield
         except PageError as error:
             self.error = str(error)
         except BroadsheetError:
@@ -90,8 +83,8 @@ def failure(work: Work, error: str, seconds: float = 0) -> Record:
 
 def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
     """Decode a page and, unless it is larger than a tile, finish it."""
-    method, source, attempt = method_for(job.settings), work.source, Attempt(work)
-    with attempt.step():
+    method, source, attempt = method_for(job), work.source, Attempt(work)
+    with attempt.step(job):
         if source.problem:
             raise PageError(source.problem)
         with open_source(source.location, source.version if work.page_count else None) as document:
@@ -123,8 +116,9 @@ def glcm(tile: tuple[np.ndarray, tuple[int, int]]) -> tuple[np.ndarray, float]:
 def join(large: LargePage, tiles: list[list[tuple[np.ndarray, float]]], job: Job) -> Record:
     """Standardize, cluster, rank and refine the whole page from its tiles' features."""
     spent = sum(seconds for row in tiles for _, seconds in row)
+    method = method_for(job)
     attempt = replace(large.attempt, seconds=large.attempt.seconds + spent)
-    with attempt.step():
+    with attempt.step(job):
         features = join_tiles([[features for features, _ in row] for row in tiles])
-        layout = method_for(job.settings).finish(large.sheet, features)
+        layout = method.finish(large.sheet, features)
     return attempt.failed() if attempt.error else attempt.written(layout, job.store)

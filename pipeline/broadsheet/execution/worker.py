@@ -1,24 +1,51 @@
-"""A worker's state between tasks."""
+"""A worker's state between tasks: its method, its model, and whether it is fit for the run."""
 
+import os
+import socket
 from functools import cache, lru_cache
 
-import cv2
-from threadpoolctl import threadpool_limits
-
-from broadsheet.methods import load_method
+import broadsheet
+from broadsheet.errors import BroadsheetError
+from broadsheet.execution.job import Job
+from broadsheet.methods import choose_model, load_method
 from broadsheet.methods.base import Method
-from broadsheet.settings import Settings
+from broadsheet.methods.models import ModelFile
+from broadsheet.store.root import find_root
+
+MODELS: dict[str, ModelFile] = {}  # users' own, by run
+
+
+def model_for(job: Job) -> ModelFile | None:
+    return MODELS.get(job.run) or choose_model(job.settings)
 
 
 @lru_cache(maxsize=4)
-def method_for(settings: Settings) -> Method:
-    method = load_method(settings)
+def method_for(job: Job) -> Method:
+    """Checked here, once a run, so that a worker that joins late is checked too."""
+    if fault := _fault(job):
+        raise BroadsheetError(f"The worker on {socket.gethostname()} (process {os.getpid()}) {fault}.")
+    method = load_method(job.settings, model_for(job))
     _one_thread()  # after the method's imports, which load the libraries to be limited
     return method
+
+
+def _fault(job: Job) -> str | None:
+    if broadsheet.__version__ != job.version:
+        return f"has Broadsheet {broadsheet.__version__}, not {job.version}"
+    if (model := model_for(job)) and model.hash != job.model_hash:
+        return f"has another model for '{job.settings.method}'"
+    if job.local_input and not os.path.isdir(job.local_input):
+        return f"cannot see {job.local_input}. INPUT must be on S3 or on a disk that all workers share"
+    if find_root(job.store) is None:
+        return f"cannot see {job.store}. OUT must be on S3 or on a disk that all workers share"
+    return None
 
 
 @cache
 def _one_thread() -> None:
     """Dask gives each core its own task; threads inside libraries would only fight over the cores."""
+    import cv2
+    from threadpoolctl import threadpool_limits
+
     cv2.setNumThreads(1)
     threadpool_limits(1)

@@ -1,25 +1,50 @@
 """The methods, by name. Each is a function of arrays behind `base.Method`."""
 
+from functools import lru_cache
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from broadsheet.errors import UsageError, unknown
 from broadsheet.settings import Settings
 
 if TYPE_CHECKING:
     from broadsheet.methods.base import Method
+    from broadsheet.methods.models import ModelFile
+    from broadsheet.storage import PathLike
+
+
+class Entry(NamedTuple):
+    home: str  # module and class, imported only when the method is used
+    model: str | None = None  # the shipped model of a learned method
+    trainer: str | None = None  # its module in `training`
+    takes_block_size: bool = False
+
 
 METHODS = {
-    "lin": "lin.Lin",
-    "oudjemia": "oudjemia.Oudjemia",
+    "refined": Entry("refined.method.Refined", model="refined.onnx", trainer="refined"),
+    "lin": Entry("lin.Lin", takes_block_size=True),
+    "oudjemia": Entry("oudjemia.Oudjemia", takes_block_size=True),
 }
 
 
-def load_method(settings: Settings) -> "Method":
+def choose_model(settings: Settings, path: "PathLike | None" = None) -> "ModelFile | None":
+    """Check the settings, and read the model at `path`, or else the method's own if it has one."""
+    from broadsheet.methods.models import read_model, shipped_model
+
     if settings.method not in METHODS:
         raise unknown("method", settings.method, METHODS)
-    module, _, name = METHODS[settings.method].rpartition(".")
-    method = getattr(import_module(f"{__name__}.{module}"), name)
-    if settings.block_size and not method.takes_block_size:
+    entry = METHODS[settings.method]
+    if settings.block_size and not entry.takes_block_size:
         raise UsageError(f"The method '{settings.method}' has no block size to set; 'lin' and 'oudjemia' do.")
-    return method(settings)
+    if entry.model is None:
+        if path is not None:
+            raise UsageError(f"The method '{settings.method}' learns nothing, so it takes no model.")
+        return None
+    return shipped_model(entry.model) if path is None else read_model(path)
+
+
+@lru_cache(maxsize=4)
+def load_method(settings: Settings, model: "ModelFile | None") -> "Method":
+    module, _, name = METHODS[settings.method].home.rpartition(".")
+    method = getattr(import_module(f"{__name__}.{module}"), name)
+    return method(settings) if model is None else method(settings, model)

@@ -1,8 +1,8 @@
 """The interface of a method: what it reads, and the two steps around the texture tiles."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import cv2
 import numpy as np
@@ -38,11 +38,11 @@ class Sheet:
     height: int
     block: tuple[int, int] | None = None  # height, width of a GLCM block; None for no texture stage
     pitch: float = 0  # of body lines, in pixels of `grey`
+    # The 2×3 map from (x, y) in `grey` to source pixels, for methods that straighten the page.
+    to_page: np.ndarray = field(default_factory=lambda: np.eye(2, 3))
 
 
 class Method(ABC):
-    takes_block_size: ClassVar[bool] = False
-
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 

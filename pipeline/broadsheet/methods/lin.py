@@ -20,8 +20,6 @@ _INK_CONTRAST = 24  # grey values between the lightest and darkest pixel of a ce
 
 
 class Lin(Method):
-    takes_block_size = True
-
     def prepare(self, page: Page) -> Sheet:
         if self.settings.block_size:
             return full_size_sheet(page, self.settings.block_size)

@@ -1,12 +1,13 @@
 """Shapes on a grid of cells become a Layout: numbered, ordered, in source pixels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from broadsheet.layout import CLASSES, RULE, Layout, Region
 from broadsheet.regions.order import reading_order
+from broadsheet.regions.raster import paint_outlines
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,26 @@ def assemble(
     return Layout(width, height, kinds.take(numbers), region_ids.take(numbers), regions)
 
 
+def layout_from_straight(shapes: list[Shape], to_page: np.ndarray, width: int, height: int) -> Layout:
+    """The layout of shapes found on a straightened page. `to_page` maps their cells to source pixels."""
+    cell = np.sqrt(abs(np.linalg.det(to_page[:, :2])))
+    size = np.array([width, height])
+    cells = np.maximum(np.rint(size / cell), 1).astype(int)
+    boxes = np.array([[*shape.outline.min(axis=0), *shape.outline.max(axis=0)] for shape in shapes])
+    # Whole source pixels first, so that the cells are painted from the very polygons that are stored.
+    outlines = [np.rint(shape.outline @ to_page[:, :2].T + to_page[:, 2]) * cells / size for shape in shapes]
+    moved = [replace(shape, outline=outline) for shape, outline in zip(shapes, outlines)]
+    return assemble(moved, paint_outlines(outlines, tuple(cells[::-1])), width, height, boxes.reshape(-1, 4))
+
+
 def _on_page(outline: np.ndarray, width: int, height: int) -> shapely.Polygon:
     """A valid, simple polygon of whole pixels inside the page; empty if nothing is left."""
-    polygon = shapely.Polygon(np.clip(np.rint(outline), 0, (width, height)))
-    if polygon.is_valid:
+    outline = np.rint(outline)
+    polygon = shapely.Polygon(outline)
+    if polygon.is_valid and outline.min() >= 0 and (outline <= (width, height)).all():
         return polygon
-    repaired = shapely.set_precision(polygon.buffer(0), 1)
-    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(repaired) if not part.is_empty]
+    repaired = shapely.intersection(polygon.buffer(0), shapely.box(0, 0, width, height), grid_size=1)
+    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(repaired) if part.area]
     return max(parts, key=lambda part: part.area, default=shapely.Polygon())
 
 

@@ -2,7 +2,6 @@
 
 import cv2
 import numpy as np
-import shapely
 
 from broadsheet.layout import PICTURE, RULE, TEXT, Layout
 from broadsheet.regions.assemble import Shape, assemble
@@ -25,10 +24,7 @@ def connected_layout(mask: np.ndarray, confidence: np.ndarray, width: int, heigh
 
 def outer_edge(component: np.ndarray) -> np.ndarray:
     """The corners of a simple ring around one 8-connected component, in cells."""
-    contours, _ = cv2.findContours(component.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    centres = contours[0][:, 0] + 0.5
-    # The contour runs through cell centres and may touch itself; widened by half a cell it cannot.
-    path = shapely.LineString([*centres, centres[0]])
-    band = path.buffer(0.5, cap_style="square", join_style="mitre", mitre_limit=1.5)
-    largest = max(shapely.get_parts(band), key=lambda part: part.area)
-    return shapely.get_coordinates(largest.exterior.simplify(0.01))[:-1]
+    # Tracing the cells themselves would run through their centres, so trace the lattice of their corners.
+    corners = cv2.dilate(np.pad(component, ((0, 1), (0, 1))).view(np.uint8), np.ones((2, 2), np.uint8))
+    contours, _ = cv2.findContours(corners, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return contours[0][:, 0].astype(float)

@@ -70,7 +70,7 @@ class CatalogWriter:
         self._pages, self._regions = self._schema.empty_table(), REGIONS.empty_table()
 
     def _table_of(self, records: list[Record]) -> pa.Table:
-        """The records' page rows. New metadata columns are added to every part, since readers expect one schema."""
+        """The records' page rows. New columns go into every part, since readers expect one schema."""
         names = dict.fromkeys(name for record in records for name in record.page)
         columns = {name: [record.page.get(name) for record in records] for name in names}
         rows = pa.table(

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO, ClassVar, Self
 
+import cv2
 import numpy as np
 from PIL import Image
 
-from broadsheet.archive.pixels import reduction_for, to_colour, to_grey
+from broadsheet.archive.pixels import eight_bit, reduction_for, to_colour, to_grey
 from broadsheet.errors import BroadsheetError, PageError
 
 MAX_PIXELS = 600_000_000  # a page; a broadsheet spread at 600 dpi has 270 million
 MAX_PAGES = 10_000  # a file; a year of a daily has about 5,000
+_NEARLY_BLACK = 64  # the high byte of 14-bit data stays below this
 
 
 class Document(ABC):
@@ -55,6 +57,17 @@ class Document(ABC):
     def grey(self, index: int, reduction: int) -> np.ndarray:
         """The upright page as uint8, about `reduction` (a power of two) times smaller, or larger."""
         return to_grey(self.image(index), reduction)
+
+    def full_depth(self, image: Image.Image, directory: int = 0) -> Image.Image:
+        """Of 48-bit colour Pillow keeps the high bytes, which are nearly black if the data has only 12 bits."""
+        if image.mode != "RGB" or np.max(image.reduce(16).getextrema()) >= _NEARLY_BLACK:
+            return image
+        self.stream.seek(0)
+        data = np.frombuffer(self.stream.read(), np.uint8)
+        read, frames = cv2.imdecodemulti(data, cv2.IMREAD_UNCHANGED, range=(directory, directory + 1))
+        if not read or frames[0].dtype != np.uint16 or frames[0].shape != (image.height, image.width, 3):
+            return image
+        return Image.fromarray(eight_bit(frames[0])[..., ::-1])
 
     def close(self) -> None:  # noqa: B027 (most readers hold nothing but the caller's stream)
         """Release what the reader holds."""

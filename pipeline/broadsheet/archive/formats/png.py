@@ -32,7 +32,10 @@ class Png(Document):
         return upright_size(self._header().size, self._orientation)
 
     def image(self, index: int) -> Image.Image:
-        return upright(self._header(), self._orientation)
+        image = self._header()
+        return upright(
+            self.full_depth(image) if self._data[_BIT_DEPTH_AT] == 16 else image, self._orientation
+        )
 
     def grey(self, index: int, reduction: int) -> np.ndarray:
         image = self._header()

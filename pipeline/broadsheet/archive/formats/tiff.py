@@ -84,10 +84,11 @@ class Tiff(Document):
         if any(start + length > self._length for start, length in zip(starts, lengths)):
             raise PageError("the TIFF file is truncated")  # libtiff would fill the rest with white
         inverted = image.tag_v2.get(tags.PHOTOMETRIC_INTERPRETATION) == _MIN_IS_WHITE
+        depths = image.tag_v2.get(tags.BITSPERSAMPLE, ())
         image.load()  # this also turns the page upright
         if inverted and image.mode.startswith("I"):  # Pillow inverts only up to 8 bits
             return ImageOps.invert(Image.fromarray(eight_bit(np.asarray(image))))
-        return image
+        return self.full_depth(image, level.directory) if 16 in depths else image
 
     def _directory(self, number: int) -> tags.TiffImageFile:
         self.stream.seek(0)

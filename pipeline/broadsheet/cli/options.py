@@ -1,0 +1,33 @@
+"""Arguments and options that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from broadsheet.results.results import Results
+
+
+def option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, show_default=False)
+
+
+Store = Annotated[str, typer.Argument(metavar="OUT", help="The store of a run.")]
+Truth = Annotated[
+    str, typer.Argument(metavar="TRUTH", help="Images with PAGE XML beside them: a folder or manifest.")
+]
+StorageJob = Annotated[str | None, option("FILE.toml", "A job file, for its storage options.")]
+
+
+def job_settings(job: str | None) -> dict[str, Any]:
+    if job is None:
+        return {}
+    from broadsheet.jobfile import read_job
+
+    return read_job(job)
+
+
+def open_results(out: str, job: str | None) -> "Results":
+    from broadsheet import api
+
+    return api.open(out, out_options=job_settings(job).get("out_options"))

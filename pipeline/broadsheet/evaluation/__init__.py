@@ -1,0 +1,1 @@
+"""Scoring layouts against PAGE XML."""

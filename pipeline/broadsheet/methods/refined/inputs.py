@@ -1,0 +1,51 @@
+"""What the network reads. Training and inference share this; a change needs a new model format."""
+
+import cv2
+import numpy as np
+
+from broadsheet.methods.base import Page, working_side
+from broadsheet.texture.analysis import analyse
+
+BLOCK = 8
+CELL = 2  # pixels along one cell of the network's output
+STRIDE = 64  # the network's coarsest; its input's sides are multiples of this
+PLANES = 11  # five standardized features, three clusters, three ranks
+GUTTER = 4  # the output after the four classes: how likely a cell is to be the side of a column
+
+# Pixels grow with the root of the line count: 14.5 a line on a page of 100 lines, 9.7 on one of 225.
+# Large type needs fewer pixels a page than small, but its hairline rules and ornaments still need some.
+_SIDE_AT_100_LINES = 1450
+_SIDES = (1000, 2900)
+_FITTED_BLOCKS = 2000
+_MAX_GAIN = 3
+
+
+def side_for(page: Page, lines: float) -> int:
+    """The long side at which the network reads a page of so many lines."""
+    return working_side(page, np.clip(_SIDE_AT_100_LINES * np.sqrt(lines / 100), *_SIDES))
+
+
+def levelled(grey: np.ndarray) -> np.ndarray:
+    """The page with its paper white and its darkest ink black, so that exposure does not matter."""
+    height, width = grey.shape
+    inner = grey[height // 10 : height - height // 10 : 3, width // 10 : width - width // 10]
+    cumulative = np.cumsum(cv2.calcHist([inner], [0], None, [256], [0, 256]))
+    ink, paper = np.searchsorted(cumulative, np.array([0.003, 0.95]) * cumulative[-1])
+    paper = max(paper, 64)  # below that there is no paper to speak of
+    span = max(paper - ink, 255 / _MAX_GAIN)
+    return cv2.LUT(grey, np.clip(250 + (np.arange(256) - paper) * 250 / span, 0, 255).astype(np.uint8))
+
+
+def texture_planes(features: np.ndarray) -> np.ndarray:
+    """(PLANES, rows, columns) from a page's GLCM features."""
+    texture = analyse(features, _FITTED_BLOCKS, starts=1)
+    three = np.arange(3)[:, None, None]
+    standardized = np.clip(texture.standardized.transpose(2, 0, 1), -4, 4)
+    return np.concatenate(
+        [standardized, texture.clusters == three, texture.classes == three], dtype=np.float32
+    )
+
+
+def ink_of(grey: np.ndarray) -> np.ndarray:
+    """0 for white to 1 for black, so that the convolutions' zero padding is paper."""
+    return (255 - grey) * np.float32(1 / 255)

@@ -1,0 +1,34 @@
+"""Morphology on boolean masks with rectangles. Sides are made odd, or OpenCV would shift the result."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+Box = tuple[slice, slice]
+
+
+def _apply(operation: int, mask: np.ndarray, height: float, width: float) -> np.ndarray:
+    rectangle = np.ones((int(height) | 1, int(width) | 1), np.uint8)
+    return cv2.morphologyEx(mask.view(np.uint8), operation, rectangle).view(bool)
+
+
+def opened(mask: np.ndarray, height: float, width: float) -> np.ndarray:
+    return _apply(cv2.MORPH_OPEN, mask, height, width)
+
+
+def closed(mask: np.ndarray, height: float, width: float) -> np.ndarray:
+    return _apply(cv2.MORPH_CLOSE, mask, height, width)
+
+
+def dilated(mask: np.ndarray, height: float, width: float) -> np.ndarray:
+    return _apply(cv2.MORPH_DILATE, mask, height, width)
+
+
+def components(mask: np.ndarray, least_area: float = 0) -> Iterator[tuple[Box, np.ndarray]]:
+    """Each 8-connected component's box, and its cells within that box."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=8)
+    for label, (x, y, width, height, area) in enumerate(stats[1:].tolist(), 1):
+        if area >= least_area:
+            box = np.s_[y : y + height, x : x + width]
+            yield box, labels[box] == label

@@ -1,0 +1,51 @@
+"""From class probabilities on a straightened page to shapes: pictures first, then rules, then text."""
+
+import numpy as np
+
+from broadsheet.compiled import kernel
+from broadsheet.layout import BACKGROUND, PICTURE, RULE, TEXT
+from broadsheet.regions.assemble import Shape
+from broadsheet.regions.blocks import find_blocks
+from broadsheet.regions.gutters import find_gutters
+from broadsheet.regions.morphology import dilated
+from broadsheet.regions.pictures import find_pictures
+from broadsheet.regions.raster import paint_outlines
+from broadsheet.regions.rules import find_rules
+
+_TEXT_ODDS = 0.8  # against background: lost print costs a reader more than a little paper does
+_LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
+
+
+def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shape]:
+    """`classes` is (4, rows, columns), `side` the chance of a column's side, `line` the pitch in cells."""
+    line, grid = float(np.clip(line, *_LINE_CELLS)), side.shape
+    pictures = find_pictures(classes[PICTURE], classes[TEXT], line)
+    outside = paint_outlines(pictures, grid) == 0
+    across, down = find_rules(classes[RULE] * outside)
+    # What was nearly a picture is most often display type.
+    text = (classes[TEXT] + 0.5 * classes[PICTURE] > _TEXT_ODDS * classes[BACKGROUND]) & (
+        classes[TEXT] > 0.15
+    )
+    gutters = find_gutters(side, classes[TEXT], line) | (paint_outlines(down, grid) > 0)
+    barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
+    barriers |= paint_outlines(across + down, grid) > 0
+    blocks = find_blocks(text, gutters, barriers, line)
+
+    found = (
+        [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in across + down]
+    )
+    numbers = paint_outlines([outline for _, outline in found], grid)
+    confidences = _mean_probability(classes, numbers, np.array([BACKGROUND] + [kind for kind, _ in found]))
+    return [Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:])]
+
+
+@kernel
+def _mean_probability(classes: np.ndarray, numbers: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    totals, counts = np.zeros(len(kinds)), np.full(len(kinds), 1e-9)
+    for row in range(numbers.shape[0]):
+        for column in range(numbers.shape[1]):
+            number = numbers[row, column]
+            if number:
+                totals[number] += classes[kinds[number], row, column]
+                counts[number] += 1
+    return totals / counts

@@ -1,0 +1,83 @@
+"""How a page's lines and columns lean."""
+
+import cv2
+import numpy as np
+
+from broadsheet.compiled import kernel
+
+MAX_DEGREES = 10
+_STRIP = 8  # pixels
+_STRIPS_TOGETHER = 20  # about a column: lines of different columns need not be level
+_SHEAR_DEGREES = 0.8  # how far columns may lean beyond what the lines say
+
+
+def find_lean(grey: np.ndarray) -> tuple[float, float]:
+    """The slope dy/dx of the lines of type and dx/dy of the columns. A plain rotation gives s and -s."""
+    height, width = grey.shape
+    inner = grey[
+        height // 16 : height - height // 16, width // 16 : width - width // 16
+    ]  # no scanner borders
+    if min(inner.shape) < 16 * _STRIP:
+        return 0.0, 0.0
+    rises = np.diff(_strips(inner), axis=1)
+    coarse = _sharpest(rises, np.arange(-MAX_DEGREES, MAX_DEGREES + 0.1, 1.0), _STRIPS_TOGETHER)
+    if coarse is None:
+        return 0.0, 0.0
+    lines = _sharpest(rises, coarse + np.arange(-1, 1.1, 0.5), _STRIPS_TOGETHER, 0) or coarse
+    # Gutters and rules run the length of the page, so they give the columns' lean far more exactly.
+    busy = cv2.threshold(cv2.absdiff(inner[1:], inner[:-1]), 24, 0, cv2.THRESH_TRUNC)[1]
+    bands = _strips(cv2.transpose(busy))
+    angles = -lines + np.arange(-_SHEAR_DEGREES, _SHEAR_DEGREES + 0.01, 0.08)
+    columns = _sharpest(bands[:, 4:] - bands[:, :-4], angles, len(bands))
+    return float(np.tan(np.radians(lines))), float(np.tan(np.radians(-lines if columns is None else columns)))
+
+
+def straighten(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The page with level lines and upright columns, and the 2×3 map from its (x, y) back to `grey`'s."""
+    height, width = grey.shape
+    lines, columns = find_lean(grey)
+    if max(abs(lines) * width, abs(columns) * height) < 2:  # not worth the blur
+        return grey, np.eye(2, 3)
+    back = np.array([[1, columns], [lines, 1]]) / np.hypot(1, lines)
+    corners = np.linalg.solve(back, [[0, width, 0, width], [0, 0, height, height]])
+    size = np.ceil(np.ptp(corners, axis=1)).astype(int)
+    mapping = np.column_stack([back, back @ corners.min(axis=1)])
+    by_centres = np.column_stack([back, mapping[:, 2] + back.sum(axis=1) / 2 - 0.5])  # OpenCV's convention
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(grey, by_centres, size, flags=flags, borderMode=cv2.BORDER_REPLICATE), mapping
+
+
+def _strips(image: np.ndarray) -> np.ndarray:
+    """The profile down each vertical strip, a strip to a row."""
+    count = image.shape[1] // _STRIP
+    means = cv2.resize(image[:, : count * _STRIP], (count, len(image)), interpolation=cv2.INTER_AREA)
+    return cv2.transpose(means).astype(np.float32)
+
+
+def _sharpest(
+    profiles: np.ndarray, angles: np.ndarray, together: int, least_gain: float = 1.25
+) -> float | None:
+    """The angle at which neighbouring profiles add up most sharply, or None if none stands out."""
+    profiles = cv2.GaussianBlur(profiles, (5, 1), 0.8)  # or whole-pixel shifts would favour 0
+    energies = np.array([_energy(profiles, np.tan(np.radians(a)) * _STRIP, together) for a in angles])
+    best = int(energies.argmax())
+    if best in (0, len(angles) - 1) or energies[best] <= least_gain * energies.min():
+        return None
+    left, top, right = energies[best - 1 : best + 2]
+    return float(angles[best] + 0.5 * (left - right) / (left - 2 * top + right) * (angles[1] - angles[0]))
+
+
+@kernel
+def _energy(profiles: np.ndarray, shift: float, together: int) -> float:
+    length, energy = profiles.shape[1], 0.0
+    total = np.empty(length, np.float32)
+    for first in range(0, len(profiles), together):
+        total[:] = 0
+        for strip in range(first, min(first + together, len(profiles))):
+            offset = int(np.rint((strip - first - together / 2) * shift))
+            source, target = profiles[strip, max(offset, 0) :], total[max(-offset, 0) :]
+            for y in range(min(len(source), len(target))):
+                target[y] += source[y]
+        for y in range(length):
+            energy += total[y] * total[y]
+    return energy

@@ -1,0 +1,1 @@
+"""Training the learned methods. The default method needs the `train` extra."""

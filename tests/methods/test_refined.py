@@ -1,0 +1,72 @@
+import cv2
+import numpy as np
+import onnx
+import pytest
+
+import broadsheet
+from broadsheet.layout import PICTURE, RULE, TEXT
+from broadsheet.methods.models import shipped_model
+from tests.pages import agreement, drawn, true_mask
+
+SEEDS = [2, 3, 5, 7]
+
+
+def page_of(seed):
+    return drawn(seed, 1100, 1500, 14, 4)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_drawn_page_comes_out_as_it_was_set(seed):
+    page = page_of(seed)
+    layout = broadsheet.segment(page.grey)
+    found, truth = cv2.resize(layout.mask, (1100, 1500), interpolation=cv2.INTER_NEAREST), true_mask(page)
+    assert (found == truth)[(page.grey < 128) & np.isin(truth, (TEXT, PICTURE))].mean() > 0.95
+    assert (cv2.dilate(np.uint8(found == RULE), np.ones((5, 5)))[truth == RULE]).mean() > 0.8
+
+
+@pytest.mark.parametrize("degrees", [0, 3.5])
+def test_no_block_joins_two_columns(degrees):
+    page = page_of(2)
+    turn = cv2.getRotationMatrix2D((550, 750), degrees, 0.93)
+    layout = broadsheet.segment(cv2.warpAffine(page.grey, turn, (1100, 1500), borderValue=255))
+    bodies = [
+        box for kind, box in page.truth if kind == TEXT and box[3] - box[1] > 100 and box[2] - box[0] < 300
+    ]
+    columns = {}
+    for x0, y0, x1, y1 in bodies:
+        x, y = (turn @ [(x0 + x1) / 2, (y0 + y1) / 2, 1] / layout.scale).astype(int)
+        columns.setdefault(layout.labels[y, x], set()).add((x0 + x1) // 2 * 4 // 1100)
+    columns.pop(0, None)
+    assert len(columns) >= 4 and all(len(places) == 1 for places in columns.values())
+
+
+def test_a_scanners_border_is_background():
+    framed = np.pad(page_of(3).grey, 70, constant_values=12)
+    layout = broadsheet.segment(framed)
+    border = round(60 / layout.scale)
+    layout.mask[border:-border, border:-border] = 0
+    assert not layout.mask.any()
+
+
+def test_exposure_does_not_matter():
+    grey = page_of(5).grey
+    assert agreement(broadsheet.segment(grey).mask, broadsheet.segment(grey // 2 + 60).mask) > 0.98
+
+
+def test_denser_type_gets_more_pixels():
+    sizes = [broadsheet.segment(drawn(1, 1500, 2000, pitch, 3).grey).mask.size for pitch in (40, 9)]
+    assert sizes[1] > 2.5 * sizes[0]
+
+
+def test_the_shipped_model_fits_its_budget():
+    assert len(shipped_model("refined.onnx").data) <= 12_000_000
+
+
+def test_bad_models_are_refused_by_name(tmp_path):
+    newer = onnx.load_from_string(shipped_model("refined.onnx").data)
+    onnx.helper.set_model_props(newer, {"method": "refined", "format_version": "99"})
+    onnx.save(newer, tmp_path / "newer.onnx")
+    (tmp_path / "junk.onnx").write_text("junk")
+    for name, cause in (("newer", "format 99"), ("junk", "not a model file"), ("absent", "does not exist")):
+        with pytest.raises(broadsheet.UsageError, match=f"{name}.onnx.*{cause}"):
+            broadsheet.segment(drawn().grey, model=tmp_path / f"{name}.onnx")
