@@ -1,0 +1,73 @@
+import subprocess
+import sys
+from collections import Counter
+
+import psutil
+from distributed import get_task_stream
+
+from broadsheet.execution import tasks
+from broadsheet.execution.driver import Driver
+from tests.pages import assert_same_results, save, save_archive
+from tests.processes import cli
+
+
+def stages(stream):
+    return Counter(task["key"].partition("-")[0] for task in stream.data)
+
+
+def test_a_small_page_is_one_task_and_a_large_one_fans_out(client, run, tmp_path):
+    save(tmp_path / "in/a.png")
+    with get_task_stream(client) as stream:
+        run(block_size=10)
+    assert stages(stream) == {"page": 1}
+    with get_task_stream(client) as stream:
+        run(out=tmp_path / "tiled", block_size=10, tile_size=100)
+    assert (stages(stream)["glcm"], stages(stream)["join"]) == (12, 1)
+
+
+def test_the_window_is_bounded_and_no_pixels_reach_the_driver(run, tmp_path, monkeypatch):
+    save_archive(tmp_path / "in", 20)
+    resolve, flying, kinds = Driver._resolve, [], set()
+
+    def watched(self, work, outcome, large):
+        flying.append(len(self._flying) + 1)
+        kinds.add(type(outcome))
+        resolve(self, work, outcome, large)
+
+    monkeypatch.setattr(Driver, "_resolve", watched)
+    assert run(tile_size=300).done == 20
+    assert max(flying) <= 6 and kinds == {tuple, tasks.Record}
+
+
+def test_one_worker_with_small_tiles_gives_the_same_masks(run, tmp_path):
+    save_archive(tmp_path / "in", 3)
+    run(method="refined")
+    assert cli("run", tmp_path / "in", tmp_path / "one", "--workers", 1, "--tile-size", 256).returncode == 0
+    assert_same_results(tmp_path / "out", tmp_path / "one")
+
+
+def test_workers_use_one_thread_and_everything_listens_on_loopback(client, run, tmp_path):
+    def threads():
+        import cv2
+        from threadpoolctl import threadpool_info
+
+        return {cv2.getNumThreads(), *(pool["num_threads"] for pool in threadpool_info())}
+
+    save_archive(tmp_path / "in", 6)
+    run()
+    assert list(client.run(threads).values()) == [{1}, {1}]
+    ours = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    assert {c.laddr.ip for process in ours for c in process.net_connections() if c.status == "LISTEN"} == {
+        "127.0.0.1"
+    }
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    save_archive(tmp_path / "in", 1)
+    (tmp_path / "script.py").write_text(
+        "import broadsheet\nprint(broadsheet.run('in', 'out', method='lin', workers=1).done)"
+    )
+    assert (
+        subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True).stdout
+        == "1\n"
+    )
