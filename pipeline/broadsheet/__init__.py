@@ -10,18 +10,25 @@ from broadsheet.errors import BroadsheetError, PageError, UsageError
 from broadsheet.version import __version__
 
 if TYPE_CHECKING:
-    from broadsheet.api import open, run, segment
+    from broadsheet.api import demo_archive, open, run, segment
+    from broadsheet.execution.summary import Summary
     from broadsheet.layout import Layout, Region
+    from broadsheet.results.page import Page
     from broadsheet.results.results import Results
+    from broadsheet.results.selection import Selection
 
 __all__ = [
     "BroadsheetError",
     "Layout",
+    "Page",
     "PageError",
     "Region",
     "Results",
+    "Selection",
+    "Summary",
     "UsageError",
     "__version__",
+    "demo_archive",
     "open",
     "run",
     "segment",
@@ -29,12 +36,16 @@ __all__ = [
 
 # Loaded on first use, so that `broadsheet --help` does not wait for NumPy.
 _HOMES = {
+    "demo_archive": "api",
     "open": "api",
     "run": "api",
     "segment": "api",
     "Layout": "layout",
     "Region": "layout",
+    "Page": "results.page",
     "Results": "results.results",
+    "Selection": "results.selection",
+    "Summary": "execution.summary",
 }
 
 

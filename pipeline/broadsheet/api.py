@@ -1,7 +1,8 @@
-"""`segment`, `run` and `open`. Each imports what it needs when called, which keeps start-up short."""
+"""The public functions. Each imports what it needs when called, which keeps start-up short."""
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from broadsheet.errors import PageError, UsageError
@@ -10,6 +11,7 @@ from broadsheet.settings import (
     DEFAULT_METHOD,
     DEFAULT_PAGE_SECONDS,
     DEFAULT_TILE_SIZE,
+    DEMO_FOLDER,
     BlockSize,
     Settings,
     parse_block_size,
@@ -104,8 +106,28 @@ def run(
     return run_job(archive, job, model_file, cluster, retry_failed, progress or (lambda summary: None))
 
 
-def open(out: PathLike, *, out_options: Options | None = None) -> "Results":
-    """Open a store for reading. `out_options` are fsspec's storage options."""
-    from broadsheet.results.results import Results
+def open(
+    out: PathLike,
+    *,
+    sources: PathLike | None = None,
+    input_options: Options | None = None,
+    out_options: Options | None = None,
+) -> "Results":
+    """Open a store for reading, at any time during or after a run.
 
-    return Results(Location.of(out, out_options))
+    `sources` is the folder that INPUT has moved to, if it has. The options are as for `run`.
+    """
+    from broadsheet.results.results import Results
+    from broadsheet.results.sources import Sources
+    from broadsheet.store.reader import Catalog
+
+    moved_to = None if sources is None else Location.of(sources, input_options)
+    return Results(Catalog(Location.of(out, out_options)), Sources(moved_to, input_options))
+
+
+def demo_archive(folder: PathLike = f"{DEMO_FOLDER}/archive") -> str:
+    """Draw eight newspaper pages in `folder`, unless they are there, and return their manifest."""
+    from broadsheet.synthetic.demo import draw_archive
+
+    with Location.of(folder).explained("write", missing_is_fault=True):
+        return str(draw_archive(Path(folder)))

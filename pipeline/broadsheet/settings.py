@@ -9,6 +9,7 @@ from broadsheet.errors import UsageError
 DEFAULT_METHOD = "refined"
 DEFAULT_TILE_SIZE = 8192  # see docs/performance.md
 DEFAULT_PAGE_SECONDS = 600  # an ordinary page takes under one
+DEMO_FOLDER = "broadsheet-demo"
 BLOCK_SIDES = range(2, 257)
 
 BlockSize = int | str | Sequence[int]

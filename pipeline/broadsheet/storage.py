@@ -3,12 +3,13 @@
 import errno
 import os
 import re
+import tempfile
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import fsspec
 
@@ -99,7 +100,19 @@ class Location:
                 self.fs.pipe({(self / name).fs_path: data for name, data in files.items()})
                 return
             for name, data in files.items():
-                _replace_file(f"{self.path}/{name}", data)
+                _replace_file(f"{self.path}/{name}", [data])
+
+    @contextmanager
+    def writing(self) -> Iterator[IO[bytes]]:
+        """As `write`, for a file too large to hold in memory. An error in the block leaves the old file."""
+        with tempfile.NamedTemporaryFile() as spool, self.explained("write", missing_is_fault=True):
+            yield spool
+            spool.flush()
+            if self.local:
+                spool.seek(0)
+                _replace_file(self.path, iter(lambda: spool.read(1 << 20), b""))
+            else:
+                self.fs.put_file(spool.name, self.fs_path)
 
     def names(self) -> list[str]:
         """What the folder holds, sorted; nothing if it does not exist."""
@@ -151,13 +164,13 @@ def _cause(error: Exception) -> str:
     return " ".join(text.split()).rstrip(".")
 
 
-def _replace_file(path: str, data: bytes) -> None:
+def _replace_file(path: str, chunks: Iterable[bytes]) -> None:
     folder = os.path.dirname(path)
     os.makedirs(folder, exist_ok=True)
     partial = f"{folder}/.{uuid.uuid4().hex}{TEMPORARY}"
     try:
         with open(partial, "wb") as stream:
-            stream.write(data)
+            stream.writelines(chunks)
             stream.flush()
             os.fsync(stream.fileno())  # after a power cut, no catalog row may outlive its arrays
         os.replace(partial, path)

@@ -1,12 +1,10 @@
 """From INPUT (a file, folder, glob or manifest) to a stream of the files that hold its pages."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
-from itertools import chain, islice
+from itertools import chain
 from os.path import splitext
-from typing import TypeVar
 
 from fsspec.utils import glob_translate
 
@@ -15,6 +13,7 @@ from broadsheet.archive.formats import HEAD_BYTES, reader_for
 from broadsheet.archive.listing import describe, walk
 from broadsheet.archive.source import Source, printable
 from broadsheet.errors import UsageError
+from broadsheet.parallel import in_order
 from broadsheet.storage import Location, StorageError
 
 # A name decides only whether a file is a candidate; its content decides how it is read.
@@ -31,16 +30,14 @@ _LITTER = re.compile(
 _MAGIC = re.compile(r"[*?\[]")
 _REQUESTS_AT_ONCE = 32
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
 
 def discover(archive: Location, out: Location | None = None) -> Iterator[Source]:
     """The files of `archive`, passing over `out`. Raises at once if there is no such archive."""
+    threads = 1 if archive.local else _REQUESTS_AT_ONCE
     file = describe(Source(printable(archive.name), archive))
     if file.size is not None:
         if archive.name.lower().endswith(manifest.SUFFIXES):
-            return _in_order(describe, manifest.read_manifest(archive), archive)
+            return in_order(describe, manifest.read_manifest(archive), threads)
         if not ndnp.is_batch_file(archive.name):
             return iter([file])
         archive = archive.parent
@@ -59,7 +56,7 @@ def discover(archive: Location, out: Location | None = None) -> Iterator[Source]
         if not _LITTER.search(source.name) and not str(source.location).startswith(excluded)
     )
     chosen = (source for source in files if matches.match(source.name))
-    return chain.from_iterable(_in_order(_pages, ndnp.folders(chosen), root))
+    return chain.from_iterable(in_order(_pages, ndnp.folders(chosen), threads))
 
 
 def _split_glob(archive: Location) -> tuple[Location, str]:
@@ -103,14 +100,3 @@ def _may_be_page(source: Source) -> bool:
         return reader_for(source.location.read(HEAD_BYTES)) is not None
     except (StorageError, FileNotFoundError):
         return True  # it may be a page, so let it fail in the open
-
-
-def _in_order(function: Callable[[Item], Result], items: Iterable[Item], where: Location) -> Iterator[Result]:
-    """`map`, with many requests under way at once if the storage is remote."""
-    if where.local:
-        yield from map(function, items)
-        return
-    items = iter(items)
-    with ThreadPoolExecutor(_REQUESTS_AT_ONCE) as pool:
-        while batch := list(islice(items, 8 * _REQUESTS_AT_ONCE)):
-            yield from pool.map(function, batch)

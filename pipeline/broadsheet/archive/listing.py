@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from broadsheet.archive.source import Source, printable
+from broadsheet.archive.source import MISSING, Source, printable
 from broadsheet.storage import Location, StorageError, s3_code
 
 Descend = Callable[[str], bool]
@@ -31,7 +31,7 @@ def describe(source: Source) -> Source:
         with location.explained("read"):
             info = location.fs.info(location.fs_path)
     except FileNotFoundError:
-        return replace(source, problem="the file does not exist")
+        return replace(source, problem=MISSING)
     except (OSError, ValueError) as error:
         return replace(source, problem=f"the file cannot be read ({getattr(error, 'strerror', error)})")
     except StorageError as error:

@@ -16,6 +16,7 @@ from broadsheet.storage import Location, StorageError, s3_code
 if TYPE_CHECKING:
     from broadsheet.archive.formats.base import Document
 
+MISSING = "the file does not exist"
 # S3 errors that concern one object. Any other would fail every page, and so stops the run.
 _OBJECT_FAULTS = {
     "AccessDenied": "access to the file was refused",
@@ -56,7 +57,7 @@ def open_source(location: Location, version: str | None = None) -> Iterator["Doc
         else:
             stream = io.BytesIO(location.read() if version is None else _kept(location, version))
     except FileNotFoundError:
-        raise PageError("the file does not exist") from None
+        raise PageError(MISSING) from None
     except OSError as error:
         raise PageError(f"the file cannot be read ({error.strerror})") from None
     except StorageError as error:

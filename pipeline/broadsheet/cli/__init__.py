@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from broadsheet.cli import demo, evaluate, export, run, status, train
+from broadsheet.cli import demo, evaluate, export, report, run, status, train
 from broadsheet.cli.output import complain
 from broadsheet.errors import BroadsheetError
 from broadsheet.version import __version__
@@ -32,7 +32,15 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-for _command in (demo.demo, run.run, status.status, export.export, evaluate.evaluate, train.train):
+for _command in (
+    demo.demo,
+    run.run,
+    status.status,
+    export.export,
+    report.report,
+    evaluate.evaluate,
+    train.train,
+):
     app.command()(_stoppable(_command))
 
 

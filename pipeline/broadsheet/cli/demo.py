@@ -6,24 +6,25 @@ from typing import Annotated
 import typer
 
 from broadsheet.cli.output import say
+from broadsheet.cli.report import report
 from broadsheet.cli.run import run_and_report
+from broadsheet.errors import SOME_PAGES_FAILED
+from broadsheet.settings import DEMO_FOLDER
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where it all goes.")] = Path(
-        "broadsheet-demo"
-    ),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where it all goes.")] = Path(DEMO_FOLDER),
 ) -> None:
     """Draw a small archive, segment it, and show the result."""
     from broadsheet import api
+    from broadsheet.results.exports.target import png
     from broadsheet.storage import Location
-    from broadsheet.synthetic.demo import draw_archive
 
     say(f"Drawing pages in {folder / 'archive'}")
-    with Location.of(folder).explained("write", missing_is_fault=True):
-        manifest = draw_archive(folder / "archive")
-        (folder / "overlays").mkdir(exist_ok=True)
-    run_and_report(str(manifest), str(folder / "store"), {})
-    for page in api.open(folder / "store"):
-        page.overlay().save(folder / "overlays" / Path(page.page_id.replace("/", "-")).with_suffix(".png"))
-    say(f"Overlays: {folder / 'overlays'} (text is blue, pictures are orange, rules are purple)")
+    store, overlays = str(folder / "store"), Location.of(folder / "overlays")
+    if not run_and_report(api.demo_archive(folder / "archive"), store, {}).ok:
+        raise typer.Exit(SOME_PAGES_FAILED)
+    for page in api.open(store):
+        (overlays / f"{Path(page.page_id.replace('/', '-')).stem}.png").write(png(page.overlay()))
+    say(f"Overlays: {overlays} (text is blue, pictures are orange, rules are purple)")
+    report(store, str(folder / "report"))

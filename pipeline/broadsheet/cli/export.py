@@ -1,21 +1,92 @@
 """`broadsheet export`."""
 
-from typing import Annotated, Literal
+import re
+from enum import StrEnum
+from typing import Annotated, Any
 
 import typer
 
-from broadsheet.cli.options import Store
-from broadsheet.cli.output import count, say
+from broadsheet.cli.options import Folder, Moved, StorageJob, Store, job_settings, open_results, option
+from broadsheet.cli.output import complain, count, say
+from broadsheet.cli.progress import progress_display
+from broadsheet.errors import SOME_PAGES_FAILED, UsageError
+
+FormatName = StrEnum("FormatName", ["page", "alto", "coco", "crops"])
 
 
 def export(
     out: Store,
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="Where the files go.")],
-    format: Annotated[Literal["page"], typer.Option(help="PAGE 2019.")] = "page",
+    folder: Folder,
+    format: Annotated[
+        FormatName, typer.Option(help="PAGE 2019, ALTO 4.4, COCO or PNG crops.")
+    ] = FormatName.page,
+    kind: Annotated[
+        list[str] | None, option("KIND", "text, picture or rule; repeatable. Crops default to picture.")
+    ] = None,
+    page: Annotated[list[str] | None, option("PAGE_ID", "Only this page; repeatable.")] = None,
+    where: Annotated[
+        list[str] | None, option("COLUMN=VALUE", "Only such pages; VALUE may be LOW..HIGH.")
+    ] = None,
+    min_share: Annotated[
+        float | None, option("X", "Only regions that cover this share of their page.")
+    ] = None,
+    min_confidence: Annotated[float | None, option("X", "Only regions of this confidence.")] = None,
+    images: Annotated[
+        bool, typer.Option(help="Add an image of each PDF, multi-page, turned or remote page.")
+    ] = True,
+    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Pages at a time.")] = None,
+    sources: Moved = None,
+    job: StorageJob = None,
 ) -> None:
-    """Write the results for other tools."""
-    from broadsheet import api
+    """Write the results for other tools: all pages, or a selection."""
     from broadsheet.results.exports.export import export
     from broadsheet.storage import Location
 
-    say(f"Exported {count(export(api.open(out), Location.of(folder)), 'page')} to {folder}")
+    results = open_results(out, job, sources)
+    if page and (absent := set(page) - set(results.query(page_id=page).pages.page_id)):
+        raise UsageError(f"{out} has no page '{min(absent)}'.")
+    kinds = [name for names in kind or [] for name in names.split(",")] or (
+        ["picture"] if format == "crops" else None
+    )
+    selection = results.query(
+        kinds, min_share=min_share, min_confidence=min_confidence, **({"page_id": page} if page else {})
+    )
+    selection = selection.query(**_conditions(where or []))
+    target = Location.of(folder, job_settings(job).get("out_options"))
+    with progress_display() as update:
+        tally = export(
+            selection,
+            target,
+            format,
+            images,
+            workers,
+            lambda now: update(
+                now.pages + now.failed, now.total, f"{now.pages:,} of {now.total:,} pages exported"
+            ),
+        )
+    say(f"Exported {count(tally.pages, 'page')} to {folder}")
+    if tally.failed:
+        complain(f"{count(tally.failed, 'page')} could not be exported. {tally.problem}")
+        raise typer.Exit(SOME_PAGES_FAILED)
+    if tally.warned:
+        complain(f"Warning: the image of {count(tally.warned, 'page')} could not be opened. {tally.problem}")
+
+
+def _conditions(wheres: list[str]) -> dict[str, Any]:
+    """Several values of one column mean any of them."""
+    conditions: dict[str, Any] = {}
+    for where in wheres:
+        column, equals, value = where.partition("=")
+        if not equals:
+            raise UsageError(f"--where takes COLUMN=VALUE or COLUMN=LOW..HIGH, not '{where}'.")
+        span = re.fullmatch(r"([\d.-]*\d)?\.\.(-?\d[\d.-]*)?", value)
+        if column in conditions and (span or isinstance(conditions[column], tuple)):
+            raise UsageError(
+                f"--where gives '{column}' a range and something else. Give one range, or single values."
+            )
+        if span:
+            numeric = all(re.fullmatch(r"-?\d+(\.\d+)?", end) for end in span.groups() if end)
+            conditions[column] = tuple(float(end) if end and numeric else end for end in span.groups())
+        else:
+            conditions.setdefault(column, []).append(value)
+    return conditions

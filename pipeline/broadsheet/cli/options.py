@@ -16,6 +16,8 @@ Store = Annotated[str, typer.Argument(metavar="OUT", help="The store of a run.")
 Truth = Annotated[
     str, typer.Argument(metavar="TRUTH", help="Images with PAGE XML beside them: a folder or manifest.")
 ]
+Folder = Annotated[str, typer.Argument(metavar="DIR", help="Where the files go.")]
+Moved = Annotated[str | None, option("FOLDER", "Where INPUT is now, if it has moved.")]
 StorageJob = Annotated[str | None, option("FILE.toml", "A job file, for its storage options.")]
 
 
@@ -27,7 +29,13 @@ def job_settings(job: str | None) -> dict[str, Any]:
     return read_job(job)
 
 
-def open_results(out: str, job: str | None) -> "Results":
+def open_results(out: str, job: str | None, sources: str | None = None) -> "Results":
     from broadsheet import api
 
-    return api.open(out, out_options=job_settings(job).get("out_options"))
+    settings = job_settings(job)
+    return api.open(
+        out,
+        sources=sources,
+        input_options=settings.get("input_options"),
+        out_options=settings.get("out_options"),
+    )

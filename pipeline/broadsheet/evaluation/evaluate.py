@@ -59,7 +59,7 @@ def by_collection(scores: Iterable[PageScore]) -> dict[str, dict[str, float]]:
 
 
 def _matched(results: Results, truth: Sequence[TruthPage]) -> dict[str, Page]:
-    """The store's page for each truth page: the same file, else the same id, else the only one of that stem."""
+    """The store's page for each truth page: by file, else by id, else the only one of that stem."""
     keys = {wanted.source.name: _keys(str(wanted.source.location), wanted.source.name) for wanted in truth}
     claims = Counter(key for own in keys.values() for key in own)
     candidates = defaultdict(list)

@@ -15,6 +15,7 @@ from broadsheet.execution.watchdog import deadline
 from broadsheet.execution.worker import method_for
 from broadsheet.layout import Layout
 from broadsheet.methods.base import Sheet
+from broadsheet.regions.coverage import mean_confidence, stray_ink
 from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
@@ -59,10 +60,16 @@ class Attempt:
     def failed(self) -> Record:
         return failure(self.work, self.error, self.seconds)
 
-    def written(self, layout: Layout, store: Location) -> Record:
-        identity = source_columns(self.work.source, self.work.index, self.work.page_count)
-        path = write_arrays(store, identity["page_id"], layout)
-        return done_record(identity, layout, path, self.seconds, self.warnings)
+    def written(self, sheet: Sheet, layout: Layout, store: Location) -> Record:
+        known = source_columns(self.work.source, self.work.index, self.work.page_count)
+        known |= {
+            "zarr_path": write_arrays(store, known["page_id"], layout),
+            "confidence": mean_confidence(layout),
+            "stray_ink": stray_ink(layout, sheet.grey, sheet.to_page),
+            "seconds": self.seconds,
+            "warnings": "; ".join(dict.fromkeys(self.warnings)) or None,
+        }
+        return done_record(known, layout)
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,7 @@ def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
         if sheet.block and max(sheet.grey.shape) > job.tile_size:
             return LargePage(attempt, sheet, tile_grid(sheet.grey.shape, sheet.block, job.tile_size))
         layout = method.segment(sheet)
-    return attempt.failed() if attempt.error else attempt.written(layout, job.store)
+    return attempt.failed() if attempt.error else attempt.written(sheet, layout, job.store)
 
 
 def count_tiles(large: LargePage) -> tuple[int, int]:
@@ -121,4 +128,4 @@ def join(large: LargePage, tiles: list[list[tuple[np.ndarray, float]]], job: Job
     with attempt.step(job):
         features = join_tiles([[features for features, _ in row] for row in tiles])
         layout = method.finish(large.sheet, features)
-    return attempt.failed() if attempt.error else attempt.written(layout, job.store)
+    return attempt.failed() if attempt.error else attempt.written(large.sheet, layout, job.store)

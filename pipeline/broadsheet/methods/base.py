@@ -1,7 +1,7 @@
 """The interface of a method: what it reads, and the two steps around the texture tiles."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
 
 import cv2
@@ -39,7 +39,7 @@ class Sheet:
     block: tuple[int, int] | None = None  # height, width of a GLCM block; None for no texture stage
     pitch: float = 0  # of body lines, in pixels of `grey`
     # The 2×3 map from (x, y) in `grey` to source pixels, for methods that straighten the page.
-    to_page: np.ndarray = field(default_factory=lambda: np.eye(2, 3))
+    to_page: np.ndarray | None = None
 
 
 class Method(ABC):
@@ -78,3 +78,8 @@ def resized(page: Page, long_side: int, least: float = 1.0) -> np.ndarray:
     if size == grey.shape[::-1]:
         return grey
     return cv2.resize(grey, size, interpolation=cv2.INTER_AREA if size[1] < len(grey) else cv2.INTER_LINEAR)
+
+
+def at_pitch(page: Page, pitch: float, sides: tuple[int, int]) -> np.ndarray:
+    """The page with its body lines about `pitch` pixels apart, and its long side within `sides`."""
+    return resized(page, working_side(page, np.clip(pitch * count_lines(page), *sides)))

@@ -32,3 +32,8 @@ def components(mask: np.ndarray, least_area: float = 0) -> Iterator[tuple[Box, n
         if area >= least_area:
             box = np.s_[y : y + height, x : x + width]
             yield box, labels[box] == label
+
+
+def without_small(mask: np.ndarray, least_area: float) -> np.ndarray:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=8)
+    return mask & (stats[:, cv2.CC_STAT_AREA] >= least_area)[labels]

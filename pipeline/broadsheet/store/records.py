@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from broadsheet.archive.source import Source, printable
-from broadsheet.layout import CLASSES, KINDS, Layout, Region
+from broadsheet.layout import CLASSES, KINDS, Layout
 
 DONE, FAILED = "done", "failed"
 
@@ -17,6 +17,8 @@ PAGES = pa.schema(
         *((name, pa.int64()) for name in ("width", "height")),
         *((f"share_{name}", pa.float64()) for name in CLASSES),
         *((name, pa.int32()) for name in ("regions", *(f"{kind}_regions" for kind in KINDS))),
+        ("confidence", pa.float64()),
+        ("stray_ink", pa.float64()),
         ("seconds", pa.float64()),
         ("warnings", pa.string()),
         ("source_page", pa.int32()),
@@ -79,13 +81,11 @@ def failed_record(identity: dict[str, Any], error: str, seconds: float = 0) -> R
     return Record(identity | {"status": FAILED, "error": printable(error), "regions": 0, "seconds": seconds})
 
 
-def done_record(
-    identity: dict[str, Any], layout: Layout, zarr_path: str, seconds: float, warnings: list[str]
-) -> Record:
+def done_record(known: dict[str, Any], layout: Layout) -> Record:
+    """`known` holds the columns that the layout alone does not give."""
     kinds = [region.kind for region in layout.regions]
-    page = identity | {
+    page = known | {
         "status": DONE,
-        "zarr_path": zarr_path,
         "width": layout.width,
         "height": layout.height,
         **{
@@ -94,17 +94,15 @@ def done_record(
         },
         "regions": len(kinds),
         **{f"{kind}_regions": kinds.count(kind) for kind in KINDS},
-        "seconds": seconds,
-        "warnings": "; ".join(dict.fromkeys(warnings)) or None,
     }
     columns = {
-        "page_id": [identity["page_id"]] * len(kinds),
+        "page_id": [known["page_id"]] * len(kinds),
         **{name: [getattr(region, name) for region in layout.regions] for name in _REGION_FIELDS},
         "share": [region.area / (layout.width * layout.height) for region in layout.regions],
     }
     return Record(page, pa.RecordBatch.from_pydict(columns, REGIONS).serialize().to_pybytes())
 
 
-def region_of(row: dict[str, Any]) -> Region:
-    fields = {name: row[name] for name in _REGION_FIELDS}
-    return Region(**fields | {"polygon": tuple((int(x), int(y)) for x, y in row["polygon"])})
+def region_fields(row: dict[str, Any]) -> dict[str, Any]:
+    """A Region's fields from its catalog row."""
+    return {name: row[name] for name in _REGION_FIELDS} | {"polygon": tuple(map(tuple, row["polygon"]))}

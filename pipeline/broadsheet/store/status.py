@@ -35,7 +35,7 @@ class Totals:
 
 def totals(catalog: Catalog) -> Totals:
     found = Totals()
-    for pages in catalog.page_tables(["page_id", "status", "error", *_SUMMED]):
+    for pages in catalog.each_part(lambda part: part.read("pages", ["page_id", "status", "error", *_SUMMED])):
         failures = pages.filter(pc.equal(pages["status"], FAILED))
         found.failed += len(failures)
         found.done += len(pages) - len(failures)

@@ -59,7 +59,7 @@ class Document(ABC):
         return to_grey(self.image(index), reduction)
 
     def full_depth(self, image: Image.Image, directory: int = 0) -> Image.Image:
-        """Of 48-bit colour Pillow keeps the high bytes, which are nearly black if the data has only 12 bits."""
+        """Of 48-bit colour Pillow keeps the high bytes, which are nearly black for 12-bit data."""
         if image.mode != "RGB" or np.max(image.reduce(16).getextrema()) >= _NEARLY_BLACK:
             return image
         self.stream.seek(0)
@@ -68,6 +68,11 @@ class Document(ABC):
         if not read or frames[0].dtype != np.uint16 or frames[0].shape != (image.height, image.width, 3):
             return image
         return Image.fromarray(eight_bit(frames[0])[..., ::-1])
+
+    @property
+    def as_stored(self) -> bool:
+        """Whether any image library, opening the file, gets the page just as it is."""
+        return self.page_count == 1
 
     def close(self) -> None:  # noqa: B027 (most readers hold nothing but the caller's stream)
         """Release what the reader holds."""
@@ -100,6 +105,14 @@ class Scan:
             with self._document.damage_explained():
                 self._grey = self._document.grey(self._index, reduction_for(full, long_side))
         return self._grey
+
+    @property
+    def as_stored(self) -> bool:
+        return self._document.as_stored
+
+    def file_bytes(self) -> bytes:
+        self._document.stream.seek(0)
+        return self._document.stream.read()
 
     def image(self) -> Image.Image:
         """The page at full size, in 8-bit grey or RGB."""

@@ -11,6 +11,10 @@ from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright
 class Jpeg(Document):
     format = "JPEG"
 
+    @property
+    def as_stored(self) -> bool:
+        return self._header()[1] in (None, 1)
+
     def size(self, index: int) -> tuple[int, int]:
         image, orientation = self._header()
         return upright_size(image.size, orientation)

@@ -37,6 +37,10 @@ class Pdf(Document):
             self.close()
             raise PageError("the PDF file is truncated")
 
+    @property
+    def as_stored(self) -> bool:
+        return False
+
     def size(self, index: int) -> tuple[int, int]:
         with _PDFIUM, closing(self._pdf[index]) as sheet:
             width, height = sheet.get_size()  # after /Rotate and the crop box

@@ -28,6 +28,10 @@ class Png(Document):
             exif.load(bytes(chunk))
         self._orientation = exif.get(ORIENTATION_TAG)
 
+    @property
+    def as_stored(self) -> bool:
+        return self._orientation in (None, 1)
+
     def size(self, index: int) -> tuple[int, int]:
         return upright_size(self._header().size, self._orientation)
 

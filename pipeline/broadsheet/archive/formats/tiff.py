@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 from PIL import TiffImagePlugin as tags
 
 from broadsheet.archive.formats.base import MAX_PAGES, MAX_PIXELS, Document
-from broadsheet.archive.pixels import eight_bit, to_grey
+from broadsheet.archive.pixels import ORIENTATION_TAG, eight_bit, to_grey
 from broadsheet.errors import PageError
 
 _SUBFILE_TYPE, _REDUCED, _PAGE, _MASK = 254, 1, 2, 4
@@ -60,6 +60,14 @@ class Tiff(Document):
             self._pages[0] = [level]
         else:
             self._pages.append([level])
+
+    @property
+    def as_stored(self) -> bool:
+        return (
+            self.page_count == 1
+            and self._directory(0).size == self.size(0)
+            and self._directory(0).tag_v2.get(ORIENTATION_TAG, 1) == 1
+        )
 
     def size(self, index: int) -> tuple[int, int]:
         if not self._pages[index]:

@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from broadsheet.methods.base import Page, working_side
-from broadsheet.texture.analysis import analyse
+from broadsheet.methods.base import Page, Sheet, count_lines, resized, working_side
+from broadsheet.texture.analysis import Texture, analyse
+from broadsheet.texture.skew import straighten
 
 BLOCK = 8
 CELL = 2  # pixels along one cell of the network's output
@@ -18,6 +19,17 @@ _SIDE_AT_100_LINES = 1450
 _SIDES = (1000, 2900)
 _FITTED_BLOCKS = 2000
 _MAX_GAIN = 3
+_LEAST_DECODED = 0.8  # of the working size: the next level of a JPEG 2000 costs three times as much
+
+
+def working_sheet(page: Page) -> Sheet:
+    """The page at the size that its type asks for, levelled and straightened."""
+    lines = count_lines(page)
+    side = side_for(page, lines)
+    upright = levelled(resized(page, side, _LEAST_DECODED))
+    grey, mapping = straighten(upright)
+    to_page = mapping * np.array([[page.width / upright.shape[1]], [page.height / upright.shape[0]]])
+    return Sheet(grey, page.width, page.height, (BLOCK, BLOCK), side / lines, to_page)
 
 
 def side_for(page: Page, lines: float) -> int:
@@ -36,9 +48,13 @@ def levelled(grey: np.ndarray) -> np.ndarray:
     return cv2.LUT(grey, np.clip(250 + (np.arange(256) - paper) * 250 / span, 0, 255).astype(np.uint8))
 
 
+def texture_of(features: np.ndarray) -> Texture:
+    return analyse(features, _FITTED_BLOCKS, starts=1)
+
+
 def texture_planes(features: np.ndarray) -> np.ndarray:
     """(PLANES, rows, columns) from a page's GLCM features."""
-    texture = analyse(features, _FITTED_BLOCKS, starts=1)
+    texture = texture_of(features)
     three = np.arange(3)[:, None, None]
     standardized = np.clip(texture.standardized.transpose(2, 0, 1), -4, 4)
     return np.concatenate(

@@ -3,16 +3,13 @@
 import numpy as np
 
 from broadsheet.layout import Layout
-from broadsheet.methods.base import Method, Page, Sheet, count_lines, resized
+from broadsheet.methods.base import Method, Page, Sheet
 from broadsheet.methods.models import ModelFile
-from broadsheet.methods.refined.inputs import BLOCK, CELL, GUTTER, levelled, side_for, texture_planes
+from broadsheet.methods.refined.inputs import CELL, GUTTER, texture_planes, working_sheet
 from broadsheet.methods.refined.runtime import Model
 from broadsheet.regions.assemble import layout_from_straight
 from broadsheet.regions.shapes import find_shapes
 from broadsheet.settings import Settings
-from broadsheet.texture.skew import straighten
-
-_LEAST_DECODED = 0.8  # of the working size: the next level of a JPEG 2000 costs three times as much
 
 
 class Refined(Method):
@@ -21,12 +18,7 @@ class Refined(Method):
         self._model = Model(model.data, model.name)
 
     def prepare(self, page: Page) -> Sheet:
-        lines = count_lines(page)
-        side = side_for(page, lines)
-        upright = levelled(resized(page, side, _LEAST_DECODED))
-        grey, mapping = straighten(upright)
-        to_page = mapping * np.array([[page.width / upright.shape[1]], [page.height / upright.shape[0]]])
-        return Sheet(grey, page.width, page.height, (BLOCK, BLOCK), side / lines, to_page)
+        return working_sheet(page)
 
     def probabilities(self, sheet: Sheet, features: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self._model.predict(sheet.grey, texture_planes(features)))
@@ -36,5 +28,6 @@ class Refined(Method):
 
 
 def layout_of(probabilities: np.ndarray, sheet: Sheet) -> Layout:
+    assert sheet.to_page is not None
     shapes = find_shapes(probabilities[:GUTTER], probabilities[GUTTER], sheet.pitch / CELL)
     return layout_from_straight(shapes, sheet.to_page * [CELL, CELL, 1], sheet.width, sheet.height)

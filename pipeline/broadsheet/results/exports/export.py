@@ -1,23 +1,93 @@
-"""Exporting a store's pages."""
+"""Exporting a selection's pages, several at a time."""
 
-from broadsheet.results.exports.names import export_stems
+import os
+import posixpath
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from broadsheet.errors import PageError
+from broadsheet.parallel import in_order
+from broadsheet.results.exports.alto import alto
+from broadsheet.results.exports.coco import Coco
+from broadsheet.results.exports.crops import Crops
+from broadsheet.results.exports.names import Names
 from broadsheet.results.exports.page_xml import page_xml
-from broadsheet.results.results import Results
+from broadsheet.results.exports.target import Format, Target
+from broadsheet.results.page import Page
+from broadsheet.results.selection import Selection
 from broadsheet.storage import Location
 from broadsheet.store.records import DONE
 from broadsheet.version import __version__
 
+_MOST_THREADS = 8  # each may hold a full-size page
 
-def export(results: Results, folder: Location) -> int:
-    """Write PAGE XML for each done page, and return how many there were."""
-    stems = export_stems(
-        results.pages[["page_id", "source_page", "source_pages"]].fillna(1).itertuples(index=False)
+
+class _PageXml(Format):
+    render: ClassVar = staticmethod(page_xml)
+
+    def page(self, page: Page) -> tuple[None, str | None]:
+        file = self.target.check_ours(f"{self.target.stem(page)}.xml", b">Broadsheet")
+        image, warning = self.target.image_for(page)
+        written = image.startswith(f"{self.target.stem(page)}.image")
+        file.write(self.render(page, posixpath.basename(image) if written else image, __version__))
+        return None, warning
+
+
+class _Alto(_PageXml):
+    render: ClassVar = staticmethod(alto)
+
+
+FORMATS: dict[str, type[Format]] = {"page": _PageXml, "alto": _Alto, "coco": Coco, "crops": Crops}
+
+
+@dataclass
+class Exported:
+    total: int
+    pages: int = 0
+    failed: int = 0
+    warned: int = 0
+    problem: str | None = None  # the latest
+
+
+def export(
+    selection: Selection,
+    folder: Location,
+    format: str,
+    images: bool,
+    threads: int | None,
+    progress: Callable[[Exported], None],
+) -> Exported:
+    """A page whose source cannot be read has no crops; the other pages go on."""
+    catalog, done = selection._catalog, selection.query(status=DONE)
+    keys = catalog.each_part(
+        lambda part: part.read("pages", ["page_id", "source_page", "source_pages"]).to_pydict()
     )
-    count = 0
-    for page in results:
-        if page.info["status"] == DONE:
-            (folder / f"{stems[page.page_id]}.xml").write(
-                page_xml(page, page.info["source"], f"Broadsheet {__version__}")
-            )
-            count += 1
-    return count
+    names = Names(key for columns in keys for key in zip(*columns.values()))
+    writer, tally = (
+        FORMATS[format](Target(folder, names, selection._sources, images)),
+        Exported(done.count("pages")),
+    )
+
+    def attempt(page: Page) -> tuple[Any, str | None] | PageError:
+        try:
+            return writer.page(page)
+        except PageError as error:
+            return error.with_traceback(None)
+
+    def entries() -> Iterator[Any]:
+        for outcome in in_order(attempt, done, threads or min(os.cpu_count() or 1, _MOST_THREADS)):
+            if isinstance(outcome, PageError):
+                tally.failed, tally.problem = tally.failed + 1, str(outcome)
+            else:
+                entry, warning = outcome
+                tally.pages, tally.warned, tally.problem = (
+                    tally.pages + 1,
+                    tally.warned + bool(warning),
+                    warning or tally.problem,
+                )
+                yield entry
+            progress(tally)
+
+    writer.finish(entries())
+    return tally

@@ -5,37 +5,44 @@ import os
 import posixpath
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
+
+import numpy as np
 
 from broadsheet.store.records import source_name
 
-_UNSAFE = re.compile(r'[\x00-\x1f\x7f\\:*?"<>|]' if os.name == "nt" else r"[\x00-\x1f\x7f\\:]")
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f\\:*?"<>|]' if os.name == "nt" else r"[\x00-\x1f\x7f\\]")
 _LONGEST = 200  # bytes in one name, leaving room for suffixes under the usual 255
 
+PageKey = tuple[str, int, int | None]  # page_id, source_page, source_pages
 
-def export_stems(pages: Iterable[tuple[str, int, int | None]]) -> dict[str, str]:
-    """A relative path without a suffix for each (page_id, source_page, source_pages).
 
-    `a.jpg` gives `a` and its third page `a-p0003`. Beside `a.tif` it gives `a.jpg`. Names that would
-    still meet, on a file system that ignores case too, get a hash of the page id.
+class Names:
+    """`a.jpg` gives `a`, and its third page `a-p0003`. Beside `a.tif` it gives `a.jpg`.
+
+    Names that would still meet, even on a file system that ignores case, get a hash of the page id.
+    All the store's pages are counted, so that a page's name does not depend on the selection.
     """
-    options = {page_id: _candidates(page_id, number, count) for page_id, number, count in pages}
-    while True:
-        uses = Counter(_folded(names[0]) for names in options.values())
-        clashing = [names for names in options.values() if uses[_folded(names[0])] > 1 and len(names) > 1]
-        if not clashing:
-            return {page_id: names[0] for page_id, names in options.items()}
-        for names in clashing:
-            del names[0]
+
+    def __init__(self, pages: Iterable[PageKey]) -> None:
+        claims = (claim for page in pages for claim in set(map(_folded, _candidates(*page))))
+        names, counts = np.unique(np.fromiter(claims, np.int64), return_counts=True)
+        self._contested = set(names[counts > 1].tolist())
+
+    def stem(self, page: PageKey) -> str:
+        """A relative path without a suffix."""
+        candidates = _candidates(*page)
+        digest = hashlib.blake2b(page[0].encode(), digest_size=8).hexdigest()
+        return next(
+            (name for name in candidates if _folded(name) not in self._contested), f"{candidates[1]}-{digest}"
+        )
 
 
-def _candidates(page_id: str, number: int, count: int | None) -> list[str]:
+def _candidates(page_id: str, number: int, count: int | None) -> tuple[str, str]:
     parts = (part for part in source_name(page_id, count).split("/") if part not in ("", "."))
     name = "/".join(map(_safe, parts)) or "page"
     page = f"-p{number:04d}" if count and count > 1 else ""
-    digest = hashlib.blake2b(page_id.encode(), digest_size=8).hexdigest()
-    return [posixpath.splitext(name)[0] + page, name + page, f"{name}{page}-{digest}"]
+    return posixpath.splitext(name)[0] + page, name + page
 
 
 def _safe(part: str) -> str:
@@ -43,5 +50,5 @@ def _safe(part: str) -> str:
     return part if part.strip(". ") else "_" * len(part)
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+def _folded(name: str) -> int:
+    return hash(unicodedata.normalize("NFC", name).casefold())

@@ -10,12 +10,12 @@ _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _TAGS = {"text": "TextRegion", "picture": "ImageRegion", "rule": "SeparatorRegion"}
 
 
-def page_xml(page: Page, image: str, creator: str) -> bytes:
+def page_xml(page: Page, image: str, version: str) -> bytes:
     root = Element("PcGts", xmlns=_NAMESPACE)
     now = datetime.now(UTC).isoformat(timespec="seconds")
     metadata = child(root, "Metadata")
     for tag, text in (
-        ("Creator", creator),
+        ("Creator", f"Broadsheet {version}"),
         ("Created", now),
         ("LastChange", now),
         ("Comments", page.page_id),

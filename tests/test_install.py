@@ -1,0 +1,22 @@
+import subprocess
+import sys
+import zipfile
+
+from tests.pages import ROOT
+from tests.processes import cli
+
+
+def test_the_wheel_alone_runs_the_demo_and_needs_no_pytorch(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    for absent in ("torch", "onnx"):
+        (site / f"{absent}.py").write_text("raise ImportError")
+    result = cli("demo", cwd=tmp_path, env={"PYTHONPATH": str(site)})
+    assert result.returncode == 0, result.stderr
+    assert "8 pages done, 0 failed" in result.stdout
+    assert result.stdout.splitlines()[-1] == f"Report: {tmp_path}/broadsheet-demo/report/index.html"
+    assert len(list((tmp_path / "broadsheet-demo/overlays").iterdir())) == 8
+    assert list(site.rglob("glcm*.nbi")), "the checkout ran, not the wheel"
