@@ -3,7 +3,6 @@
 python -m jobs.train_model CORPUS pipeline/broadsheet/models/refined.onnx
 """
 
-import argparse
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +17,7 @@ from broadsheet.training.model_file import to_onnx
 from broadsheet.training.network import Network
 from broadsheet.training.pretrained import RESNET, load_pretrained
 from jobs.corpus import HELD_OUT, SHARES, load_examples
+from jobs.tables import arguments
 
 STEPS = 10_000
 RATE = 3e-3
@@ -49,7 +49,7 @@ def one_thread() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = arguments(__doc__)
     parser.add_argument("corpus", type=Path, help="the folder that holds train/ and weak/")
     parser.add_argument("model", type=Path)
     parser.add_argument("--steps", type=int, default=STEPS)

@@ -29,7 +29,9 @@ def browser():
 
 def test_clicking_through_the_report(run, tmp_path, request):
     (tmp_path / "in").mkdir()
-    illustrated = next(page for page in map(drawn, range(20)) if any(kind == PICTURE for kind, _ in page.truth))
+    illustrated = next(
+        page for page in map(drawn, range(20)) if any(kind == PICTURE for kind, _ in page.truth)
+    )
     Image.fromarray(illustrated.grey).save(tmp_path / "in" / NASTY)
     Image.fromarray(drawn(2).grey).save(tmp_path / "in/b.png")
     (tmp_path / "in/<script>alert(1)<.png").touch()

@@ -61,7 +61,7 @@ def discover(archive: Location, out: Location | None = None) -> Iterator[Source]
 
 def _split_glob(archive: Location) -> tuple[Location, str]:
     """The folder to walk and the pattern below it. A name that exists is never taken as a pattern."""
-    root, parts = archive, []
+    root, parts = archive, list[str]()
     while _MAGIC.search(root.path) and not _is_folder(root):
         root, parts = root.parent, [root.name, *parts]
     if not root.path or not _is_folder(root):

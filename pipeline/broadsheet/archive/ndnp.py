@@ -51,7 +51,8 @@ def pages_of(files: list[Source]) -> list[Source]:
         return files
     if "microfilmreel" in profile:  # its images are the camera's test targets
         return []
-    pages, named = [], set()
+    pages = []
+    named: set[str] = set()
     for names, metadata in _pages(root):
         named.update(posixpath.splitext(name.lower())[0] for name in names)
         present = _best_of_each([by_name[name.lower()] for name in names if name.lower() in by_name])

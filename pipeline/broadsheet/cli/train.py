@@ -38,6 +38,7 @@ def train(
     pretrained: Annotated[
         Path | None, option("DIR", "refined: ResNet-18 from here, not Hugging Face.")
     ] = None,
+    continuous: Annotated[bool, typer.Option("--continuous", help="dct-bayes: Gaussians, not bins.")] = False,
 ) -> None:
     """Train a model on your own PAGE XML, on the CPU. `run --model` uses it."""
     from broadsheet.evaluation.truth import read_truth
@@ -57,6 +58,8 @@ def train(
         )
     if (from_scratch and start_from) or (pretrained and not from_scratch):
         raise UsageError("--pretrained goes with --from-scratch, and --start-from does not.")
+    if continuous and method != "dct-bayes":
+        raise UsageError("--continuous is for the method 'dct-bayes'.")
     if model.is_dir():
         raise UsageError(f"{model} is a folder. Give the name of the model file to write.")
     load_method(settings, before)
@@ -68,7 +71,16 @@ def train(
     training, held_out = split_by_title(read_truth(Location.of(truth)), validation, seed)
     say(f"Training on {count(len(training), 'page')}, validating on {len(held_out)}.")
     with progress_display() as update:
-        request = Request(seed, update, checkpoint, steps, None if from_scratch else before.data, pretrained)
+        request = Request(
+            method,
+            seed,
+            update,
+            continuous,
+            checkpoint,
+            steps,
+            None if from_scratch else before.data,
+            pretrained,
+        )
         after = ModelFile.of(str(model), trainer.train(training, request))
     Location.of(model).write(after.data)
     checkpoint.unlink(missing_ok=True)

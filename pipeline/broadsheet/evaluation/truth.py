@@ -106,7 +106,7 @@ def _points(region: Element) -> np.ndarray:
     coords = region.find("{*}Coords")
     if coords is None:
         return np.empty((0, 2))
-    listed = [(point.attrib["x"], point.attrib["y"]) for point in coords.findall("{*}Point")]  # before 2013
+    listed = [[point.attrib["x"], point.attrib["y"]] for point in coords.findall("{*}Point")]  # before 2013
     return np.array(listed or [pair.split(",") for pair in coords.get("points", "").split()], float).reshape(
         -1, 2
     )

@@ -24,6 +24,12 @@ METHODS = {
     "refined": Entry("refined.method.Refined", model="refined.onnx", trainer="refined"),
     "lin": Entry("lin.Lin", takes_block_size=True),
     "oudjemia": Entry("oudjemia.Oudjemia", takes_block_size=True),
+    "erkilinc": Entry("erkilinc.method.Erkilinc"),
+    **{
+        name: Entry("zones.method.Zones", f"{name}.json", "zones")
+        for name in ("passing-window", "xy-cut", "rlsa")
+    },
+    **{name: Entry("dct.method.Dct", f"{name}.json", "dct") for name in ("dct-tree", "dct-bayes")},
 }
 
 

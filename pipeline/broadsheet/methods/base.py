@@ -10,6 +10,7 @@ import numpy as np
 from broadsheet.layout import Layout
 from broadsheet.settings import Settings
 from broadsheet.texture.glcm import glcm_features
+from broadsheet.texture.skew import straighten
 from broadsheet.texture.typesize import lines_per_page
 
 # Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
@@ -57,6 +58,15 @@ class Method(ABC):
     def segment(self, sheet: Sheet) -> Layout:
         """The rest of a sheet's way in one piece. A cluster does the same by tile."""
         return self.finish(sheet, glcm_features(sheet.grey, sheet.block) if sheet.block else np.empty(0))
+
+
+def straight_sheet(
+    page: Page, upright: np.ndarray, pitch: float, block: tuple[int, int] | None = None
+) -> Sheet:
+    """The sheet of `upright`, a reduced copy of the page, with its skew taken out."""
+    grey, mapping = straighten(upright)
+    to_page = mapping * np.array([[page.width / upright.shape[1]], [page.height / upright.shape[0]]])
+    return Sheet(grey, page.width, page.height, block, pitch, to_page)
 
 
 def count_lines(page: Page) -> float:

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from broadsheet.layout import BACKGROUND, PICTURE, Layout
-from broadsheet.methods.base import Method, Page, Sheet, count_lines, resized, working_side
+from broadsheet.methods.base import Method, Page, Sheet, at_pitch
+from broadsheet.methods.grid import INK_CONTRAST, cell_centres
 from broadsheet.regions.components import connected_layout
 from broadsheet.texture.analysis import analyse
 from broadsheet.texture.glcm import FEATURES
@@ -16,15 +17,13 @@ ISOLATED_BLOCKS = 2  # components of print this small are specks
 ENCLOSED_SHARE = 0.25  # an island inside a picture is "small" up to this share of it
 CELLS_PER_BLOCK = 4  # along each side: the steps in which an edge can move
 MAX_CELLS = 4096  # along the long side
-_INK_CONTRAST = 24  # grey values between the lightest and darkest pixel of a cell that holds print
 
 
 class Lin(Method):
     def prepare(self, page: Page) -> Sheet:
         if self.settings.block_size:
             return full_size_sheet(page, self.settings.block_size)
-        side = working_side(page, np.clip(PITCH * count_lines(page), *SIDES))
-        return Sheet(resized(page, side), page.width, page.height, (BLOCK, BLOCK))
+        return Sheet(at_pitch(page, PITCH, SIDES), page.width, page.height, (BLOCK, BLOCK))
 
     def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
         texture = analyse(features)
@@ -64,18 +63,13 @@ def adjust_edges(blocks: np.ndarray, sheet: Sheet) -> tuple[np.ndarray, np.ndarr
     """
     assert sheet.block is not None
     cell = max(min(sheet.block) // CELLS_PER_BLOCK, -(-max(sheet.grey.shape) // MAX_CELLS), 1)
-    ys, xs = (_centres(length, cell) for length in sheet.grey.shape)
+    ys, xs = (cell_centres(length, cell) for length in sheet.grey.shape)
     rows, columns = ys // sheet.block[0], xs // sheet.block[1]
     mask = blocks[np.ix_(rows, columns)]
     contrast = cv2.morphologyEx(sheet.grey, cv2.MORPH_GRADIENT, np.ones((cell + 1, cell + 1), np.uint8))
     reach = np.ones([max(side // cell, 1) | 1 for side in sheet.block], np.uint8)
-    printed = cv2.morphologyEx(np.uint8(contrast[np.ix_(ys, xs)] > _INK_CONTRAST), cv2.MORPH_CLOSE, reach)
+    printed = cv2.morphologyEx(np.uint8(contrast[np.ix_(ys, xs)] > INK_CONTRAST), cv2.MORPH_CLOSE, reach)
     rim = cv2.dilate(np.uint8(mask == BACKGROUND), reach, iterations=2)
     # On a blank page the three clusters are shades of paper, and every edge shrinks to nothing.
     mask[(rim > printed) | ~printed.any()] = BACKGROUND
     return mask, rows, columns
-
-
-def _centres(length: int, cell: int) -> np.ndarray:
-    count = max(round(length / cell), 1)
-    return ((np.arange(count) + 0.5) * length / count).astype(int)

@@ -39,7 +39,7 @@ def assemble(
 
     region_ids = np.zeros(len(shapes) + 1, np.uint16 if len(order) < 2**16 else np.uint32)
     region_ids[np.array(order, int) + 1] = np.arange(1, len(order) + 1)
-    kinds = np.array([0] + [shape.kind for shape in shapes], np.uint8) * (region_ids > 0)
+    kinds = np.array([0] + [shape.kind for shape in shapes], np.uint8) * region_ids.astype(bool)
     regions = tuple(_region(place, shapes[index], polygons[index]) for place, index in enumerate(order))
     return Layout(width, height, kinds.take(numbers), region_ids.take(numbers), regions)
 

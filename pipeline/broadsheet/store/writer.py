@@ -20,6 +20,9 @@ _BUSY_SHARE = 0.02  # of the time, at most, goes to rewriting a part that is not
 class CatalogWriter:
     """Grows one part at a time, replacing its files whole, so that slow runs too leave few parts."""
 
+    _pages: pa.Table  # of the open part
+    _regions: pa.Table
+
     def __init__(self, store: Location, still_locked: Callable[[], None] = lambda: None) -> None:
         self._store, self._still_locked = store, still_locked
         self._schema = repair(store)

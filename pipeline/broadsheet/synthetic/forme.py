@@ -139,4 +139,4 @@ class Forme:
         return box[3]
 
     def _pick(self, choices: Sequence[Choice]) -> Choice:
-        return choices[self.rng.integers(len(choices))]
+        return choices[int(self.rng.integers(len(choices)))]

@@ -26,7 +26,7 @@ def glcm_features(grey: np.ndarray, block: tuple[int, int]) -> np.ndarray:
         raise ValueError(f"Block sides must be positive, got {block}.")
     out = np.empty((-(-grey.shape[0] // height), -(-grey.shape[1] // width), len(FEATURES)), np.float32)
     # One memory layout, so that numba compiles one version.
-    _fill(np.require(grey, requirements="CW"), height, width, _n_log_n(height * width), out)
+    _fill(np.require(grey, requirements=["C", "W"]), height, width, _n_log_n(height * width), out)
     return out
 
 

@@ -9,6 +9,7 @@ FEWEST_LINES, MOST_LINES = 16, 400
 _STRIPS = 40  # to the long side: narrow enough to stay inside a column and to bear some skew
 _MIN_CONTRAST = 0.5  # grey values; flatter windows are paper, as are those far below the page's best
 _MIN_CORRELATION = 0.25
+_SAME_TYPE = 0.18  # the spread of log pitch that counts as one size
 
 
 def lines_per_page(grey: np.ndarray) -> float | None:
@@ -36,9 +37,9 @@ def lines_per_page(grey: np.ndarray) -> float | None:
     pitches, strengths = _periods(windows, shortest, longest)
     if len(pitches) < 3:
         return None
-    near = np.abs(np.log(pitches[:, None] / pitches)) < 0.08
-    agreed = near[np.argmax((near * strengths**2).sum(axis=1))]
-    return long_side / float(np.average(pitches[agreed], weights=strengths[agreed]))
+    # A soft mode, so that a page with two sizes of type does not flip between them from scan to scan.
+    nearness = np.exp(-0.5 * (np.log(pitches[:, None] / pitches) / _SAME_TYPE) ** 2) * strengths**2
+    return long_side / float(np.average(pitches, weights=nearness[nearness.sum(axis=1).argmax()]))
 
 
 def _periods(windows: np.ndarray, shortest: int, longest: int) -> tuple[np.ndarray, np.ndarray]:

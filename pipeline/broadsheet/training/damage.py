@@ -26,10 +26,8 @@ def scanner_border(rng: np.random.Generator, grey: np.ndarray, depths: np.ndarra
         if depth < 4:
             continue
         length, style = side.shape[1], rng.random()
-        edge = (
-            np.linspace(*rng.uniform(0.3, 0.9, 2), length)
-            + rng.uniform(0, 0.1) * _field(rng, (1, length), 60)[0]
-        )
+        start, end = rng.uniform(0.3, 0.9, 2)
+        edge = np.linspace(start, end, length) + rng.uniform(0, 0.1) * _field(rng, (1, length), 60)[0]
         outside = np.clip((edge * depth - np.arange(depth)[:, None]) / rng.uniform(1, 4), 0, 1)
         tone = np.full((depth, 1), dark)
         if style < 0.3:  # the leaves below, or the film's own stripes

@@ -95,7 +95,7 @@ def partial_loss(logits: Tensor, allowed: Tensor, gutters: Tensor) -> Tensor:
 
 
 def _optimizers(network: Network, rate: float) -> list[torch.optim.Optimizer]:
-    branch, filters, rest = [], [], []
+    branch, filters, rest = list[Tensor](), list[Tensor](), list[Tensor]()
     for name, weight in network.named_parameters():
         hidden = weight.ndim == 4 and not name.startswith("head")
         (branch if name.startswith("branch") else filters if hidden else rest).append(weight)

@@ -12,7 +12,7 @@ from broadsheet.training.fit import Plan, fit
 from broadsheet.training.model_file import from_onnx, to_onnx
 from broadsheet.training.network import Network
 from broadsheet.training.pretrained import RESNET, load_pretrained
-from broadsheet.training.request import Request
+from broadsheet.training.request import Request, reading
 from broadsheet.training.samples import DRAWN
 
 FROM_SCRATCH = (10_000, 3e-3)  # steps and learning rate
@@ -27,10 +27,7 @@ def train(pages: Sequence[TruthPage], request: Request) -> bytes:
         network.branch.load_imagenet(load_pretrained(RESNET, request.pretrained))
     else:
         network, (steps, rate) = from_onnx(request.start_from), FINE_TUNING
-    examples = []
-    for page in pages:
-        examples.append(example_of(page))
-        request.progress(len(examples), len(pages), f"{len(examples)} of {len(pages)} pages read")
+    examples = [example_of(page) for page in reading(pages, request)]
     # Small sets are seen more often than their size alone would give them.
     weights = {name: size**0.5 for name, size in Counter(example.collection for example in examples).items()}
     shares = {name: (1 - _DRAWN_SHARE) * weight / sum(weights.values()) for name, weight in weights.items()}

@@ -3,9 +3,8 @@
 import cv2
 import numpy as np
 
-from broadsheet.methods.base import Page, Sheet, count_lines, resized, working_side
+from broadsheet.methods.base import Page, Sheet, count_lines, resized, straight_sheet, working_side
 from broadsheet.texture.analysis import Texture, analyse
-from broadsheet.texture.skew import straighten
 
 BLOCK = 8
 CELL = 2  # pixels along one cell of the network's output
@@ -26,10 +25,7 @@ def working_sheet(page: Page) -> Sheet:
     """The page at the size that its type asks for, levelled and straightened."""
     lines = count_lines(page)
     side = side_for(page, lines)
-    upright = levelled(resized(page, side, _LEAST_DECODED))
-    grey, mapping = straighten(upright)
-    to_page = mapping * np.array([[page.width / upright.shape[1]], [page.height / upright.shape[0]]])
-    return Sheet(grey, page.width, page.height, (BLOCK, BLOCK), side / lines, to_page)
+    return straight_sheet(page, levelled(resized(page, side, _LEAST_DECODED)), side / lines, (BLOCK, BLOCK))
 
 
 def side_for(page: Page, lines: float) -> int:

@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
@@ -35,7 +35,7 @@ _OURS = re.compile(r"\d{4,}(-\w+)?\.(html|jpg)")
 class Shown:
     name: str
     page: Page
-    pictures: list[Region] = field(default_factory=list)
+    pictures: Sequence[Region] = ()
     problem: str | None = None
 
     @property
