@@ -16,6 +16,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# make bench PAGES=folder PARTS="cost stages"
+bench: $(VENV)/installed-bench
+	$(BIN)/python -c "import broadsheet; broadsheet.demo_archive()"
+	$(BIN)/python -m jobs.bench "$(PAGES)" $(PARTS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -25,4 +30,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed
+
+$(VENV)/installed-bench: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	touch $@ $(VENV)/installed

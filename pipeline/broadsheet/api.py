@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from broadsheet.results.results import Results
 
 MIN_TILE_SIZE = 64
-_REMOTE_THREADS = 2  # a worker computes one page while it waits for another's bytes
+REMOTE_THREADS = 2  # a worker computes one page while it waits for another's bytes
 
 
 def segment(
@@ -71,6 +71,7 @@ def run(
     scheduler: str | None = None,
     tile_size: int = DEFAULT_TILE_SIZE,
     page_seconds: float = DEFAULT_PAGE_SECONDS,
+    shard: str | None = None,
     retry_failed: bool = False,
     input_options: Options | None = None,
     out_options: Options | None = None,
@@ -80,11 +81,13 @@ def run(
 
     The work is done by `client`, or on the cluster at `scheduler`, or else by `workers` local processes
     (one for each core). A page that cannot be done gets a `failed` row and raises nothing.
+    `shard="3/16"` does one of 16 independent parts of the archive.
     `input_options` and `out_options` are fsspec's storage options. `progress` is called often.
     """
     from broadsheet.execution.cluster import connected
     from broadsheet.execution.job import Job
     from broadsheet.execution.run import run_job
+    from broadsheet.store.shards import Shard
 
     if sum(choice is not None for choice in (client, scheduler, workers)) > 1:
         raise UsageError("Give only one of workers, scheduler and client.")
@@ -101,9 +104,11 @@ def run(
     if model is not None:
         load_method(settings, model_file)  # a bad file is refused here, and not by every worker
     archive, store = Location.of(input, input_options), Location.of(out, out_options)
+    part = None if shard is None else Shard.parse(shard)
+    store = store / part.name if part else store
     job = Job(settings, model_file.hash if model_file else None, store, tile_size, page_seconds)
-    cluster = connected(client, scheduler, workers, 1 if archive.local and store.local else _REMOTE_THREADS)
-    return run_job(archive, job, model_file, cluster, retry_failed, progress or (lambda summary: None))
+    cluster = connected(client, scheduler, workers, 1 if archive.local and store.local else REMOTE_THREADS)
+    return run_job(archive, job, model_file, cluster, part, retry_failed, progress or (lambda summary: None))
 
 
 def open(

@@ -25,6 +25,7 @@ _SETTINGS = {
     "scheduler": _TEXT,
     "tile_size": _WHOLE,
     "page_seconds": "a number",
+    "shard": _TEXT,
     "retry_failed": _SWITCH,
     "input_options": _TABLE,
     "out_options": _TABLE,

@@ -7,9 +7,10 @@ import broadsheet
 from broadsheet.evaluation.truth import read_truth
 from broadsheet.layout import BACKGROUND, RULE, TEXT
 from broadsheet.methods.models import shipped_model
-from broadsheet.methods.refined.inputs import PLANES, ink_of
+from broadsheet.methods.refined.inputs import ink_of, texture_planes
 from broadsheet.methods.refined.runtime import Model
 from broadsheet.storage import Location
+from broadsheet.texture.glcm import glcm_features
 from broadsheet.training.examples import ANY, bits, example_of
 from broadsheet.training.samples import DRAWN, UNKNOWN_GUTTER
 from broadsheet.training.split import split_by_title
@@ -19,19 +20,21 @@ from tests.processes import cli
 torch = pytest.importorskip("torch", reason="the train extra is not installed")
 
 from broadsheet.training import fit  # noqa: E402
-from broadsheet.training.model_file import from_onnx, to_onnx  # noqa: E402
+from broadsheet.training.model_file import from_model_file  # noqa: E402
 from broadsheet.training.network import Network  # noqa: E402
 from broadsheet.training.pretrained import RESNET, load_pretrained  # noqa: E402
 
 
-def test_onnxruntime_and_pytorch_agree_and_weights_survive_the_file():
+def test_the_8_bit_graph_agrees_with_the_weights_stored_beside_it():
     data = shipped_model("refined.onnx").data
-    network, grey = from_onnx(data), drawn().grey[:256, :192]
-    planes = np.random.default_rng(0).normal(size=(PLANES, 32, 24)).astype(np.float32)
+    grey = drawn().grey[:512, :384]
+    planes = texture_planes(glcm_features(grey, (8, 8)))
     with torch.no_grad():
-        logits = network(torch.from_numpy(ink_of(grey))[None, None], torch.from_numpy(planes)[None])[0]
-    expected = torch.cat([logits[:4].softmax(0), logits[4:].sigmoid()])
-    np.testing.assert_allclose(Model(to_onnx(network), "copy").predict(grey, planes), expected, atol=1e-3)
+        logits = from_model_file(data)(
+            torch.from_numpy(ink_of(grey))[None, None], torch.from_numpy(planes)[None]
+        )[0]
+    expected = torch.cat([logits[:4].softmax(0), logits[4:].sigmoid()]).numpy()
+    assert abs(Model(data, "shipped").predict(grey, planes) - expected).mean() < 0.01
 
 
 def test_the_loss_sums_the_classes_still_possible():

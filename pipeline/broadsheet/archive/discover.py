@@ -1,7 +1,7 @@
 """From INPUT (a file, folder, glob or manifest) to a stream of the files that hold its pages."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 from itertools import chain
 from os.path import splitext
@@ -31,15 +31,19 @@ _MAGIC = re.compile(r"[*?\[]")
 _REQUESTS_AT_ONCE = 32
 
 
-def discover(archive: Location, out: Location | None = None) -> Iterator[Source]:
-    """The files of `archive`, passing over `out`. Raises at once if there is no such archive."""
+def discover(
+    archive: Location, out: Location | None = None, wanted: Callable[[str], bool] = bool
+) -> Iterator[Source]:
+    """The files of `archive`, whose names are `wanted`, passing over `out`. It must exist."""
     threads = 1 if archive.local else _REQUESTS_AT_ONCE
     file = describe(Source(printable(archive.name), archive))
     if file.size is not None:
         if archive.name.lower().endswith(manifest.SUFFIXES):
-            return in_order(describe, manifest.read_manifest(archive), threads)
+            return in_order(
+                describe, (row for row in manifest.read_manifest(archive) if wanted(row.name)), threads
+            )
         if not ndnp.is_batch_file(archive.name):
-            return iter([file])
+            return iter([file] if wanted(file.name) else [])
         archive = archive.parent
     root, pattern = _split_glob(archive)
     excluded = str(out / "") if out else "\0"
@@ -56,7 +60,11 @@ def discover(archive: Location, out: Location | None = None) -> Iterator[Source]
         if not _LITTER.search(source.name) and not str(source.location).startswith(excluded)
     )
     chosen = (source for source in files if matches.match(source.name))
-    return chain.from_iterable(in_order(_pages, ndnp.folders(chosen), threads))
+
+    def pages(files: list[Source]) -> list[Source]:
+        return [source for source in ndnp.pages_of(files) if wanted(source.name) and _may_be_page(source)]
+
+    return chain.from_iterable(in_order(pages, ndnp.folders(chosen), threads))
 
 
 def _split_glob(archive: Location) -> tuple[Location, str]:
@@ -84,10 +92,6 @@ def _is_folder(location: Location) -> bool:
 def _may_hold(folder: str, pattern: str) -> bool:
     fixed = pattern.partition("**")[0].rstrip("/").split("/") if pattern else []
     return all(not part or fnmatchcase(name, part) for name, part in zip(folder.split("/"), fixed))
-
-
-def _pages(files: list[Source]) -> list[Source]:
-    return [source for source in ndnp.pages_of(files) if _may_be_page(source)]
 
 
 def _may_be_page(source: Source) -> bool:

@@ -31,6 +31,7 @@ def run(
     page_seconds: Annotated[
         float | None, option("S", f"Fail a slower page. Default: {DEFAULT_PAGE_SECONDS}.")
     ] = None,
+    shard: Annotated[str | None, option("K/N", "Do the Kth of N independent parts of INPUT.")] = None,
     job: Annotated[str | None, option("FILE.toml", "Settings from a job file; options override it.")] = None,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try failed pages again.")] = False,
 ) -> None:
@@ -46,6 +47,7 @@ def run(
         "scheduler": scheduler,
         "tile_size": tile_size,
         "page_seconds": page_seconds,
+        "shard": shard,
         "retry_failed": retry_failed or None,
     }
     settings |= {name: value for name, value in given.items() if value is not None}

@@ -11,11 +11,15 @@ def status(out: Store, job: StorageJob = None) -> None:
     from broadsheet.layout import KINDS
     from broadsheet.storage import Location
     from broadsheet.store.reader import Catalog
+    from broadsheet.store.shards import shards_in
     from broadsheet.store.status import totals
 
     catalog = Catalog(Location.of(out, job_settings(job).get("out_options")))
     found = totals(catalog)
     say(f"Store    {catalog.store}")
+    if catalog.sharded:
+        shards = shards_in(catalog.store)
+        say(f"Shards   {len(shards)} of {shards[0].count} started")
     say(f"Method   {catalog.attributes['method']} (Broadsheet {catalog.attributes['version']})")
     say(f"Pages    {found.done:,} done, {found.failed:,} failed")
     say(

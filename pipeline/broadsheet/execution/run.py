@@ -20,6 +20,7 @@ from broadsheet.store.ledger import Ledger
 from broadsheet.store.lock import locked
 from broadsheet.store.records import Record
 from broadsheet.store.root import check_usable, create_or_check
+from broadsheet.store.shards import Shard, check_siblings
 from broadsheet.store.writer import CatalogWriter
 
 if TYPE_CHECKING:
@@ -33,22 +34,27 @@ def run_job(
     job: Job,
     model: ModelFile | None,
     cluster: AbstractContextManager["Client"],
+    shard: Shard | None,
     retry_failed: bool,
     progress: Progress,
 ) -> Summary:
     """Do what is left. `cluster` is entered only if there is something to do."""
-    sources = discover(archive, job.store)
+    out = job.store.parent if shard else job.store
+    sources = discover(archive, out, shard.owns if shard else bool)
     first = next(sources, None)
-    if first is None:
+    if first is None and not (shard and next(discover(archive, out), None)):
         raise UsageError(f"No pages found in {archive}. Broadsheet reads JPEG, PNG, TIFF, JPEG 2000 and PDF.")
-    if first.location.local and first.size is not None:
+    if first and first.location.local and first.size is not None:
         job = replace(job, local_input=first.location.parent.path)
+    check_siblings(out, shard, job.recipe)
     check_usable(job.store, job.recipe)  # before the lock, which would leave a file in a stranger's folder
     with locked(job.store) as still_locked:
         create_or_check(job.store, job.recipe)
         catalog = CatalogWriter(job.store, still_locked)
         with closing(
-            Backlog(chain([first], sources), Ledger(job.store), retry_failed, archive.options)
+            Backlog(
+                chain([first] if first else [], sources), Ledger(job.store), retry_failed, archive.options
+            )
         ) as backlog:
             tally = _Tally(backlog, catalog, progress)
             while not backlog.total and not backlog.empty:

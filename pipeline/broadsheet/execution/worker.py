@@ -1,12 +1,14 @@
 """A worker's state between tasks: its method, its model, and whether it is fit for the run."""
 
+import ctypes
 import os
+import platform
 import socket
 from functools import cache, lru_cache
 
 import broadsheet
 from broadsheet.errors import BroadsheetError
-from broadsheet.execution.job import Job
+from broadsheet.execution.job import Job, this_process
 from broadsheet.methods import choose_model, load_method
 from broadsheet.methods.base import Method
 from broadsheet.methods.models import ModelFile
@@ -25,6 +27,8 @@ def method_for(job: Job) -> Method:
     if fault := _fault(job):
         raise BroadsheetError(f"The worker on {socket.gethostname()} (process {os.getpid()}) {fault}.")
     method = load_method(job.settings, model_for(job))
+    if job.driver != this_process():
+        _keep_freed_memory()
     _one_thread()  # after the method's imports, which load the libraries to be limited
     return method
 
@@ -49,3 +53,13 @@ def _one_thread() -> None:
 
     cv2.setNumThreads(1)
     threadpool_limits(1)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Dask has glibc return every freed array to the system, and each page would fault it all in again."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3  # from malloc.h
+        libc = ctypes.CDLL(None)
+        libc.mallopt(mmap_threshold, 32 << 20)  # the most that it takes
+        libc.mallopt(trim_threshold, 128 << 20)

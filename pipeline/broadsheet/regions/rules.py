@@ -3,43 +3,41 @@
 import cv2
 import numpy as np
 
-from broadsheet.regions.morphology import closed, components, opened
+from broadsheet.regions.morphology import closed, opened
+from broadsheet.regions.runs import chains
 
-_LIKELY, _FAINT = 0.45, 0.15  # a rule must be likely somewhere, and goes on wherever it is faintly seen
+_LIKELY, _FAINT = 0.5, 0.12
 _SHORTEST = 9  # cells
-_GAP = 13  # cells of wear that do not end a rule
+_GAP, _FAINT_GAP = 13, 61  # cells of wear that do not end a rule: with no trace of it, and with one
+_THICKEST = 14  # cells
+_LEAST_ASPECT = 3
 _KNOT = 40  # cells between the points where a rule may bend, as it does near a fold
 
 
 def find_rules(chance: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """The outlines of the horizontal rules and of the vertical ones."""
-    return _horizontal(chance), [outline[::-1, ::-1] for outline in _horizontal(cv2.transpose(chance))]
+    likely, faint = chance > _LIKELY, chance > _FAINT
+    across = _vertical(*(cv2.transpose(mask.view(np.uint8)).view(bool) for mask in (likely, faint)))
+    return [outline[::-1, ::-1] for outline in across], _vertical(likely, faint)
 
 
-def _horizontal(chance: np.ndarray) -> list[np.ndarray]:
+def _vertical(likely: np.ndarray, faint: np.ndarray) -> list[np.ndarray]:
+    seen = opened(likely, _SHORTEST, 1)
+    whole = closed(seen | (closed(seen, _FAINT_GAP, 1) & faint), _GAP, 1)
     outlines = []
-    for box, cells in components(closed(opened(chance > _FAINT, 1, _SHORTEST), 1, _GAP), _SHORTEST):
-        inside = chance[box] * cells
-        peak = inside.max(axis=0)
-        likely = np.flatnonzero(peak > _LIKELY)
-        if len(likely) < _SHORTEST:
-            continue
-        core = inside[:, likely] > _LIKELY
-        tops, bottoms = core.argmax(axis=0), len(core) - core[::-1].argmax(axis=0)
-        if likely[-1] - likely[0] > 3 * np.median(bottoms - tops):
-            outlines.append(_band(likely, tops, bottoms) + np.array([box[1].start, box[0].start]))
+    for top, lefts, rights in chains(whole, _SHORTEST, through_forks=True):
+        thickness = np.sort(rights - lefts)[len(lefts) // 2]
+        if thickness <= min(_THICKEST, len(lefts) / _LEAST_ASPECT):
+            outlines.append(_band(top, lefts, rights, thickness))
     return outlines
 
 
-def _band(xs: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> np.ndarray:
+def _band(top: int, lefts: np.ndarray, rights: np.ndarray, thickness: float) -> np.ndarray:
     """An even band along the measured edges, with as few corners as will follow them."""
-    pieces = max(round((xs[-1] - xs[0]) / _KNOT), 1)
-    starts = np.unique(np.linspace(0, len(xs), pieces, endpoint=False).astype(int))
-    counts = np.diff(starts, append=len(xs))
-    middles, centres = (
-        np.add.reduceat(values, starts) / counts for values in (xs + 0.5, (tops + bottoms) / 2)
-    )
-    path = np.column_stack([[xs[0], *middles, xs[-1] + 1], [centres[0], *centres, centres[-1]]])
-    path = cv2.approxPolyDP(path.astype(np.float32), 0.5, False)[:, 0]
-    half = np.array([0, max(np.mean(bottoms - tops) / 2, 0.75)])
+    pieces = max(round(len(lefts) / _KNOT), 1)
+    each = len(lefts) // pieces
+    xs = ((lefts + rights)[: pieces * each] / 2).reshape(pieces, each).mean(axis=1).tolist()
+    ys = [top, *(top + (piece + 0.5) * each for piece in range(pieces)), top + len(lefts)]
+    path = cv2.approxPolyDP(np.array(list(zip([xs[0], *xs, xs[-1]], ys)), np.float32), 0.6, False)[:, 0]
+    half = np.array([max(np.minimum(rights - lefts, thickness + 1).mean() / 2, 0.75), 0])
     return np.concatenate([path - half, path[::-1] + half])

@@ -13,6 +13,7 @@ from broadsheet.regions.raster import paint_outlines
 from broadsheet.regions.rules import find_rules
 
 _TEXT_ODDS = 0.8  # against background: lost print costs a reader more than a little paper does
+_RULE_MARGIN = 3  # lines
 _LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 
 
@@ -30,13 +31,21 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
     barriers |= paint_outlines(across + down, grid) > 0
     blocks = find_blocks(text, gutters, barriers, line)
+    rules = _among_print(across + down, blocks + pictures, line)
 
-    found = (
-        [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in across + down]
-    )
+    found = [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in rules]
     numbers = paint_outlines([outline for _, outline in found], grid)
     confidences = _mean_probability(classes, numbers, np.array([BACKGROUND] + [kind for kind, _ in found]))
     return [Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:])]
+
+
+def _among_print(rules: list[np.ndarray], printed: list[np.ndarray], line: float) -> list[np.ndarray]:
+    """A line well outside all text and pictures is the edge of the sheet or of the film."""
+    if not printed:
+        return rules
+    corners = np.concatenate(printed)
+    low, high = corners.min(axis=0) - _RULE_MARGIN * line, corners.max(axis=0) + _RULE_MARGIN * line
+    return [rule for rule in rules if (rule.max(axis=0) > low).all() and (rule.min(axis=0) < high).all()]
 
 
 @kernel

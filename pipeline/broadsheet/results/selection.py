@@ -89,17 +89,18 @@ class Selection:
     def __iter__(self) -> Iterator[Page]:
         query = self._query
 
-        def read(part: Part) -> tuple[Part, pa.Table, pa.Table]:
+        def read(part: Part) -> tuple[pa.Table, pa.Table]:
             pages = query.pages(part).sort_by([("source", "ascending"), ("source_page", "ascending")])
-            return part, pages, query.regions_of(part, pages)
+            return pages, query.regions_of(part, pages)
 
-        for part, pages, regions in self._catalog.each_part(read):
+        for pages, regions in self._catalog.each_part(read):
             for start in range(0, len(pages), _PAGES_AT_ONCE):
                 some, rows = pages.slice(start, _PAGES_AT_ONCE), defaultdict(list)
                 for row in regions.filter(pc.field("page_id").isin(some["page_id"])).to_pylist():
                     rows[row["page_id"]].append(row)
                 yield from (
-                    Page(info, rows[info["page_id"]], part.store, self._sources) for info in some.to_pylist()
+                    Page(info, rows[info["page_id"]], self._catalog.store, self._sources)
+                    for info in some.to_pylist()
                 )
 
     def __repr__(self) -> str:

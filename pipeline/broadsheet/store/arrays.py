@@ -5,9 +5,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import zarr
-from zarr.core.buffer.cpu import Buffer
-from zarr.storage import MemoryStore
 
 from broadsheet.errors import BroadsheetError
 from broadsheet.layout import Layout
@@ -35,9 +32,11 @@ def write_arrays(store: Location, page_id: str, layout: Layout) -> str:
 
 
 def _encode(values: np.ndarray, attributes: dict[str, Any]) -> dict[str, bytes]:
+    import zarr  # here, because it is slow to import and the driver never needs it
+
     objects: dict[str, Any] = {}
     zarr.create_array(
-        MemoryStore(objects),
+        zarr.storage.MemoryStore(objects),
         data=values,
         chunks=values.shape,
         attributes=attributes,
@@ -49,12 +48,15 @@ def _encode(values: np.ndarray, attributes: dict[str, Any]) -> dict[str, bytes]:
 
 
 def read_array(store: Location, path: str, name: str) -> np.ndarray:
+    import zarr
+    from zarr.core.buffer.cpu import Buffer
+
     array = store / path / name
     try:
         objects: dict[str, Any] = {key: Buffer.from_bytes((array / key).read()) for key in _ARRAY_FILES}
     except FileNotFoundError:
         raise BroadsheetError(f"The store is damaged: {array} is missing or incomplete.") from None
-    return np.asarray(zarr.open_array(MemoryStore(objects), mode="r", zarr_format=3)[...])
+    return np.asarray(zarr.open_array(zarr.storage.MemoryStore(objects), mode="r", zarr_format=3)[...])
 
 
 def delete_arrays(store: Location, path: str) -> None:

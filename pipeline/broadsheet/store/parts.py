@@ -19,16 +19,22 @@ _SCHEMAS = {"pages": PAGES, "regions": REGIONS}
 class Part:
     store: Location
     name: str
+    shard: str = ""  # set when it is read as part of the folder above its store
 
     def file(self, table: str) -> Location:
         return self.store / f"catalog/{table}/{self.name}{_SUFFIX}"
 
     def read(
-        self, table: str, columns: list[str] | None = None, where: pc.Expression | None = None
+        self,
+        table: str,
+        columns: list[str] | None = None,
+        where: pc.Expression | None = None,
+        schema: pa.Schema | None = None,
     ) -> pa.Table:
         """Rows of the `pages` or `regions` file; the filter and the columns are pushed down to Parquet.
 
         A run may replace or delete the file at any moment, so it is opened, or fetched, just once.
+        With `schema`, the filter may name columns that this part lacks.
         """
         file = self.file(table)
         try:
@@ -36,7 +42,7 @@ class Part:
                 if where is None:
                     return pq.ParquetFile(stream).read(columns, use_threads=False)
                 fragment = ds.ParquetFileFormat().make_fragment(stream)
-                return fragment.to_table(columns=columns, filter=where, use_threads=False)
+                return fragment.to_table(schema=schema, columns=columns, filter=where, use_threads=False)
         except FileNotFoundError:
             schema = _SCHEMAS[table]
             return schema.empty_table().select(

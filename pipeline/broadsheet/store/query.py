@@ -41,16 +41,19 @@ class Query:
 
     def pages(self, part: Part, columns: list[str] | None = None) -> pa.Table:
         schema = pa.schema(map(self.schema.field, columns or self.schema.names))
-        pages = part.read("pages", columns and list({"page_id", *columns}), self.on_pages)
+        pages = part.read("pages", columns and list({"page_id", *columns}), self.on_pages, self.schema)
         if self.on_regions is not None:
             matched = self.regions_of(part, pages, ["page_id"])["page_id"].unique()
             pages = pages.filter(pc.is_in(pages["page_id"], matched))
+        if part.shard and "zarr_path" in schema.names:
+            paths = pc.binary_join_element_wise(part.shard, pages["zarr_path"], "/")
+            pages = pages.set_column(pages.schema.get_field_index("zarr_path"), "zarr_path", paths)
         return conform(pages, schema)
 
     def regions(self, part: Part, columns: list[str] | None = None) -> pa.Table:
         columns = columns or self.region_schema.names
         joined = [name for name in self.joined if name in columns]
-        pages = part.read("pages", ["page_id", *joined], self.on_pages)
+        pages = part.read("pages", ["page_id", *joined], self.on_pages, self.schema)
         regions = self.regions_of(
             part, pages, [name for name in REGIONS.names if name in (*columns, "page_id")]
         )

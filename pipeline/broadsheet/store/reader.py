@@ -1,17 +1,20 @@
-"""Reading the catalog, one part at a time. Safe while a run is writing."""
+"""Reading the catalog of a store, or of all its shards, one part at a time. Safe while a run is writing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from broadsheet.errors import UsageError
+from broadsheet.errors import BroadsheetError, UsageError
 from broadsheet.parallel import in_order
 from broadsheet.storage import Location
 from broadsheet.store.parts import Part, list_parts, merge_schemas
 from broadsheet.store.records import PAGES
-from broadsheet.store.root import find_root
+from broadsheet.store.root import RECIPE, find_root
+from broadsheet.store.shards import shards_in
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _REMOTE_READS = 8  # at once
@@ -19,19 +22,39 @@ _REMOTE_READS = 8  # at once
 
 class Catalog:
     def __init__(self, store: Location) -> None:
-        attributes = find_root(store)
-        if attributes is None:
-            raise UsageError(f"{store} is not a Broadsheet store. Give the OUT of a run.")
         self.store = store
-        self.attributes: dict[str, Any] = attributes
+        root = find_root(store)
+        self.sharded = root is None
+        shards = shards_in(store) if self.sharded else []
+        roots = list(filter(None, [root, *self._each(lambda shard: find_root(store / shard.name), shards)]))
+        if not roots:
+            raise UsageError(f"{store} is not a Broadsheet store. Give the OUT of a run.")
+        if len({shard.count for shard in shards}) > 1 or any(
+            r[key] != roots[0][key] for r in roots for key in RECIPE
+        ):
+            raise BroadsheetError(
+                f"The shards in {store} come from different splits, methods, settings or models."
+            )
+        self.attributes: dict[str, Any] = roots[0]
 
     def parts(self) -> list[Part]:
-        return list_parts(self.store)
+        return [part for parts in self._parts_by_store() for part in parts]
 
     def schema(self) -> pa.Schema:
-        """The pages' columns. All parts have the same, so one footer tells."""
-        footers = (part.footer("pages") for part in self.parts()[-1:])
+        """The pages' columns. All of a store's parts have the same, so one footer tells."""
+        footers = self._each(lambda parts: parts[-1].footer("pages"), filter(None, self._parts_by_store()))
         return merge_schemas([PAGES, *(footer.schema.to_arrow_schema() for footer in footers if footer)])
 
     def each_part(self, read: Callable[[Part], Result]) -> Iterator[Result]:
-        return in_order(read, self.parts(), 1 if self.store.local else _REMOTE_READS)
+        return self._each(read, self.parts())
+
+    def _parts_by_store(self) -> Iterable[list[Part]]:
+        if not self.sharded:
+            return [list_parts(self.store)]
+        names = [shard.name for shard in shards_in(self.store)]
+        return self._each(
+            lambda name: [replace(part, shard=name) for part in list_parts(self.store / name)], names
+        )
+
+    def _each(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        return in_order(function, items, 1 if self.store.local else _REMOTE_READS)

@@ -9,8 +9,14 @@ from broadsheet.storage import TEMPORARY, Location
 from broadsheet.version import __version__
 
 FORMAT_VERSION = 1
+RECIPE = ("method", "settings", "model_hash")  # the attributes that decide the result
 LOCK = ".lock"
 _HARMLESS = (LOCK, ".DS_Store", "Thumbs.db", "lost+found")
+
+
+def is_litter(name: str) -> bool:
+    """Whether a folder that holds this still counts as empty."""
+    return name in _HARMLESS or name.endswith(TEMPORARY)
 
 
 def group_metadata(attributes: dict[str, Any]) -> bytes:
@@ -37,13 +43,13 @@ def find_root(store: Location) -> dict[str, Any] | None:
 def check_usable(store: Location, recipe: dict[str, Any]) -> bool:
     """Whether the store exists. Raises if it was made another way, or if the folder holds something else.
 
-    `recipe` has the keys `method`, `settings` and `model_hash`.
+    `recipe` has the keys in RECIPE.
     """
     attributes = find_root(store)
     if attributes is None:
         if store.local and store.fs.isfile(store.path):
             raise UsageError(f"{store} is a file. Give a new or empty folder as OUT.")
-        if any(name not in _HARMLESS and not name.endswith(TEMPORARY) for name in store.names()):
+        if not all(map(is_litter, store.names())):
             raise UsageError(
                 f"{store} is not empty and is not a Broadsheet store. Give a new or empty folder."
             )

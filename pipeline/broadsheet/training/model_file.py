@@ -1,137 +1,88 @@
-"""The network to an ONNX file and back. Weights keep their PyTorch names, so a model can be fine-tuned."""
+"""The model file: the network in 8-bit operators, to run, beside its weights in float16, to fine-tune."""
 
-import operator
-from typing import Any
+import logging
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import onnx
+import onnxruntime
 import torch
-from onnx import TensorProto, helper, numpy_helper
-from torch import fx, nn
-from torch.nn import functional
+from onnx import helper, numpy_helper
+from onnxruntime import quantization
 
-from broadsheet.methods.refined.inputs import GUTTER, PLANES
 from broadsheet.methods.refined.runtime import MODEL_FORMAT
+from broadsheet.training.examples import Example
+from broadsheet.training.fit import Plan
+from broadsheet.training.graph import float_graph
 from broadsheet.training.network import Network
+from broadsheet.training.samples import Supply
 
-_OPSET, _IR_VERSION = 17, 8
+_MASTER = "master."  # no operator reads these, so onnxruntime drops them as it loads
+_CALIBRATION_CROPS, _CALIBRATION_SIDE = 24, 576
+_QUANTIZED = ["Conv", "Add", "Relu", "MaxPool", "AveragePool", "Resize"]
 
 
-def to_onnx(network: Network) -> bytes:
-    """Inputs `ink` and `planes`; output `probabilities`, (1, 5, H/2, W/2)."""
-    graph = _Graph(network)
-    for node in fx.symbolic_trace(network).graph.nodes:
-        graph.translate(node)
-    model = helper.make_model(
-        helper.make_graph(
-            graph.nodes,
-            "refined",
-            [_image("ink", 1, "height", "width"), _image("planes", PLANES, "block_rows", "block_columns")],
-            [_image("probabilities", GUTTER + 1, "rows", "columns")],
-            graph.constants,
-        ),
-        opset_imports=[helper.make_opsetid("", _OPSET)],
-        ir_version=_IR_VERSION,
-        producer_name="Broadsheet",
+def to_model_file(network: Network, examples: Sequence[Example], plan: Plan) -> bytes:
+    """Each layer's range of values is measured on crops like those it was trained on."""
+    count = min(_CALIBRATION_CROPS, plan.steps + 1)
+    ink, planes, _, _ = Supply(examples, plan.shares, (plan.seed,), count, plan.detailed).batch(
+        count, _CALIBRATION_SIDE
     )
+    model = _quantized(
+        float_graph(network), [{"ink": i[None], "planes": p[None]} for i, p in zip(ink, planes)]
+    )
+    for name, value in network.state_dict().items():
+        weights = np.ascontiguousarray(value.numpy(), np.float16 if value.ndim == 4 else None)
+        model.graph.initializer.append(numpy_helper.from_array(weights.reshape(value.shape), _MASTER + name))
     helper.set_model_props(model, {"method": "refined", "format_version": str(MODEL_FORMAT)})
-    onnx.checker.check_model(model)
     return model.SerializeToString()
 
 
-def from_onnx(data: bytes) -> Network:
-    stored = {
-        tensor.name: numpy_helper.to_array(tensor) for tensor in onnx.load_from_string(data).graph.initializer
-    }
+def from_model_file(data: bytes) -> Network:
+    stored = {tensor.name: tensor for tensor in onnx.load_from_string(data).graph.initializer}
     network = Network()
     network.load_state_dict(
-        {
-            name: value
-            if name.endswith("num_batches_tracked")
-            else torch.from_numpy(stored[name].astype(np.float32))
-            for name, value in network.state_dict().items()
-        }
+        {name: torch.tensor(numpy_helper.to_array(stored[_MASTER + name])) for name in network.state_dict()}
     )
     return network.eval()
 
 
-def _image(name: str, channels: int, height: str, width: str) -> onnx.ValueInfoProto:
-    return helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, channels, height, width])
+class _Crops(quantization.CalibrationDataReader):
+    def __init__(self, inputs: list[dict[str, np.ndarray]]) -> None:
+        self._inputs = iter(inputs)
+
+    def get_next(self) -> dict[str, np.ndarray] | None:
+        return next(self._inputs, None)
 
 
-class _Graph:
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self.nodes: list[onnx.NodeProto] = []
-        self.constants: list[TensorProto] = []
-
-    def translate(self, node: fx.Node) -> None:
-        inputs = [argument.name for argument in node.args if isinstance(argument, fx.Node)]
-        if node.op == "call_module":
-            self._layer(str(node.target), inputs[0], node.name)
-        elif node.op == "output":
-            sizes = self._constant("outputs", np.array([GUTTER, 1]))
-            self.nodes.append(
-                helper.make_node("Split", [inputs[0], sizes], ["class_logits", "gutter_logit"], axis=1)
+def _quantized(graph: bytes, inputs: list[dict[str, np.ndarray]]) -> onnx.ModelProto:
+    with tempfile.TemporaryDirectory() as folder:
+        folded, quantized = Path(folder, "folded.onnx"), Path(folder, "quantized.onnx")
+        options = onnxruntime.SessionOptions()  # folds batch normalization into the filters
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+        options.optimized_model_filepath = str(folded)
+        onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        logging.disable(logging.WARNING)  # it advises the folding that has just been done
+        try:
+            quantization.quantize_static(
+                folded,
+                quantized,
+                _Crops(inputs),
+                quant_format=quantization.QuantFormat.QOperator,
+                op_types_to_quantize=_QUANTIZED,
+                per_channel=True,
+                reduce_range=True,  # 7-bit filters, whose sums cannot overflow on CPUs without VNNI
+                activation_type=quantization.QuantType.QUInt8,
+                weight_type=quantization.QuantType.QInt8,
             )
-            # Softmax, spelt out: onnxruntime's own transposes the whole page to get at this axis.
-            channels = self._constant("channels", np.array([1]))
-            odds = self._add(
-                "Exp",
-                [
-                    self._add(
-                        "Sub",
-                        ["class_logits", self._add("ReduceMax", ["class_logits"], "top", axes=[1])],
-                        "centred",
-                    )
-                ],
-                "odds",
-            )
-            classes = self._add("Div", [odds, self._add("ReduceSum", [odds, channels], "total")], "classes")
-            self._add(
-                "Concat", [classes, self._add("Sigmoid", ["gutter_logit"], "gutter")], "probabilities", axis=1
-            )
-        elif node.target is functional.interpolate:
-            scales = self._constant(f"{node.name}.scales", np.array([1, 1, 2, 2], np.float32))
-            nearest = {"coordinate_transformation_mode": "asymmetric", "nearest_mode": "floor"}
-            self._add("Resize", [inputs[0], "", scales], node.name, **nearest)
-        elif node.op == "call_function":
-            self._add({torch.relu: "Relu", operator.add: "Add"}[node.target], inputs, node.name)
-
-    def _layer(self, name: str, source: str, output: str) -> None:
-        layer = self._network.get_submodule(name)
-        inputs = [source] + [
-            self._constant(f"{name}.{key}", value.numpy())
-            for key, value in layer.state_dict().items()
-            if value.ndim
-        ]
-        match layer:
-            case nn.Conv2d(stride=stride, padding=padding, dilation=dilation):
-                self._add("Conv", inputs, output, strides=stride, pads=padding * 2, dilations=dilation)
-            case nn.BatchNorm2d(eps=epsilon):
-                self._add("BatchNormalization", inputs, output, epsilon=epsilon)
-            case nn.MaxPool2d() | nn.AvgPool2d():
-                shape = {
-                    "kernel_shape": [layer.kernel_size] * 2,
-                    "strides": [layer.stride] * 2,
-                    "pads": [layer.padding] * 4,
-                }
-                self._add(
-                    "MaxPool" if isinstance(layer, nn.MaxPool2d) else "AveragePool", inputs, output, **shape
-                )
-            case nn.PixelShuffle(upscale_factor=factor):
-                self._add("DepthToSpace", inputs, output, blocksize=factor, mode="CRD")
-            case _:
-                raise TypeError(f"No ONNX form for {layer}")
-
-    def _constant(self, name: str, value: np.ndarray) -> str:
-        """Filters are stored as float16, which halves the file; onnxruntime widens them as it loads."""
-        halved = value.ndim == 4
-        self.constants.append(
-            numpy_helper.from_array(np.ascontiguousarray(value, np.float16 if halved else None), name)
-        )
-        return self._add("Cast", [name], f"{name}.float", to=TensorProto.FLOAT) if halved else name
-
-    def _add(self, operation: str, inputs: list[str], output: str, **attributes: Any) -> str:
-        self.nodes.append(helper.make_node(operation, inputs, [output], **attributes))
-        return output
+        finally:
+            logging.disable(logging.NOTSET)
+        model = onnx.load(quantized)
+    # The folding lists every operator set that this onnxruntime knows, and an older one would refuse them.
+    used = {node.domain for node in model.graph.node}
+    kept = [opset for opset in model.opset_import if opset.domain in used]
+    model.ClearField("opset_import")
+    model.opset_import.extend(kept)
+    return model

@@ -9,7 +9,7 @@ import torch
 from broadsheet.evaluation.truth import TruthPage
 from broadsheet.training.examples import example_of
 from broadsheet.training.fit import Plan, fit
-from broadsheet.training.model_file import from_onnx, to_onnx
+from broadsheet.training.model_file import from_model_file, to_model_file
 from broadsheet.training.network import Network
 from broadsheet.training.pretrained import RESNET, load_pretrained
 from broadsheet.training.request import Request, reading
@@ -26,7 +26,7 @@ def train(pages: Sequence[TruthPage], request: Request) -> bytes:
         network, (steps, rate) = Network(), FROM_SCRATCH
         network.branch.load_imagenet(load_pretrained(RESNET, request.pretrained))
     else:
-        network, (steps, rate) = from_onnx(request.start_from), FINE_TUNING
+        network, (steps, rate) = from_model_file(request.start_from), FINE_TUNING
     examples = [example_of(page) for page in reading(pages, request)]
     # Small sets are seen more often than their size alone would give them.
     weights = {name: size**0.5 for name, size in Counter(example.collection for example in examples).items()}
@@ -48,4 +48,4 @@ def train(pages: Sequence[TruthPage], request: Request) -> bytes:
         )
 
     fit(network, examples, plan, request.checkpoint, report)
-    return to_onnx(network)
+    return to_model_file(network, examples, plan)

@@ -1,0 +1,63 @@
+"""Ten times the pages, and ten times the pixels."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from broadsheet.synthetic.page import draw_page
+from jobs.bench.meter import MB, Measured, files_of, linked, measure, timed, warm_cluster
+from jobs.tables import print_table
+
+
+def pages(_: str, scratch: Path) -> None:
+    """Small drawn pages, on which any cost that grows with the work shows most."""
+    files = [scratch / f"{seed}.png" for seed in range(20)]
+    for seed, file in enumerate(files):
+        Image.fromarray(draw_page(np.random.default_rng(seed), 280, 380, 8, 2).grey).save(file)
+    rows = []
+    for count in (400, 4000):
+        job = _in_fresh_processes(linked(files, scratch / f"in{count}", count), workers=2)
+        rows.append(
+            [count, f"{job.cpu / count:.4f}", f"{job.driver_peak / MB:.0f}", f"{job.worker_peak / MB:.0f}"]
+        )
+    print_table(
+        "More pages", ["pages", "CPU s a page", "driver and scheduler, peak MB", "worker, peak MB"], rows
+    )
+
+
+def pixels(_: str, scratch: Path) -> None:
+    """One dense drawn page at two resolutions, as a colour TIFF, which cannot be decoded at a reduced size."""
+    drawn, rows = draw_page(np.random.default_rng(2), 2300, 3260, 15, 8).grey, []
+    for scale in (1, 10**0.5):
+        grey = cv2.resize(drawn, None, fx=scale, fy=scale)
+        for name, mode, options in (
+            ("grey.jpg", "L", {}),
+            ("colour.tif", "RGB", {"compression": "packbits"}),
+        ):
+            file = scratch / f"{scale:.0f}-{name}"
+            Image.fromarray(grey).convert(mode).save(file, **options)
+            job = _in_fresh_processes(linked([file], scratch / f"in-{file.name}", 3), workers=1)
+            rows.append(
+                [name, f"{grey.size / 1e6:.1f}", f"{job.cpu / job.pages:.2f}", f"{job.worker_peak / MB:.0f}"]
+            )
+    print_table(
+        "More pixels",
+        ["file", "Mpx", "CPU s a page", "worker, peak MB"],
+        sorted(rows, key=lambda row: row[0]),
+    )
+
+
+def _in_fresh_processes(archive: Path, workers: int) -> Measured:
+    """A peak is a process's highest ever, so each measurement needs its own."""
+    return Measured(**json.loads(timed("-m", __name__, archive, workers)[2]))
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    with warm_cluster(files_of(f"{folder}/0/0.*"), folder.parent, int(sys.argv[2])) as client:
+        print(json.dumps(asdict(measure(client, folder, f"{folder}-out"))))
