@@ -1,4 +1,4 @@
-"""What a page costs: the whole job beside its floor and its peer, by stage, by workers, by tile size, from cold."""
+"""What a page costs: beside its floor and its peer, by stage, by workers, by tile size, and from cold."""
 
 import os
 import time

@@ -31,7 +31,7 @@ def pages(_: str, scratch: Path) -> None:
 
 
 def pixels(_: str, scratch: Path) -> None:
-    """One dense drawn page at two resolutions, as a colour TIFF, which cannot be decoded at a reduced size."""
+    """One dense drawn page at two resolutions, as JPEG and as a TIFF that must be decoded at full size."""
     drawn, rows = draw_page(np.random.default_rng(2), 2300, 3260, 15, 8).grey, []
     for scale in (1, 10**0.5):
         grey = cv2.resize(drawn, None, fx=scale, fy=scale)

@@ -23,6 +23,10 @@ class Work:
     replaces: tuple[str, ...] = ()  # catalog parts with earlier rows of this file
     deaths: int = 0  # of workers that were holding it
 
+    def __dask_tokenize__(self) -> object:
+        """Dask would otherwise hash every field, which is a third of the driver's time."""
+        return self.source.name, self.index
+
 
 def remaining(source: Source, entries: list[Entry], retry_failed: bool) -> tuple[list[Work], list[Entry]]:
     """The work that a file still needs, and its rows that stand."""

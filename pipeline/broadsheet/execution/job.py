@@ -26,6 +26,9 @@ class Job:
     driver: tuple[str, int] = field(default_factory=this_process)
     version: str = __version__
 
+    def __dask_tokenize__(self) -> object:
+        return self.run
+
     @property
     def recipe(self) -> dict[str, object]:
         """All that decides the result, as the store records it."""

@@ -14,6 +14,7 @@ from broadsheet.regions.morphology import closed, opened
 from broadsheet.regions.runs import chains
 
 _SHORT_GAP = (2, 3)  # lines high and wide: a smaller gap in the text is a space, not a gutter
+_NOTCH = 1.5  # lines deep
 _STEP_COST = 1.0  # square lines of misfit that a step in an outline must save
 _CUTTING_COST = 2.5  # leaving text out is so much worse than taking paper in
 _SPAN_RATIO = 1.6  # text this much wider than what follows spans more columns
@@ -22,16 +23,66 @@ _SMALLEST = 0.4  # square lines
 
 def find_blocks(text: np.ndarray, gutters: np.ndarray, barriers: np.ndarray, line: float) -> list[np.ndarray]:
     """Outlines with square corners that cross neither `gutters` nor `barriers` (rules and pictures)."""
-    parted = text & ~gutters
-    gaps = closed(parted, 1, _SHORT_GAP[1] * line) & ~parted
-    spaces = gaps & ~gutters & ~opened(gaps | gutters, _SHORT_GAP[0] * line, 1)
+    walls = gutters | barriers
+    solid = _without_notches(
+        opened(_without_spaces(text & ~gutters, gutters, line) & ~barriers, 3, 3), walls, line
+    )
     usable, outlines = np.pad(text & ~barriers, ((0, 0), (0, 1))), list[np.ndarray]()
-    for top, lefts, rights in chains(opened((parted | spaces) & ~barriers, 3, 3), 3, through_forks=False):
+    for top, lefts, rights in chains(solid, 3, through_forks=False):
         if (rights - lefts).sum() >= _SMALLEST * line**2:
             # A gutter is marked one cell into the text on either side.
             rows = np.arange(top, top + len(lefts))
             outlines += _outlines(top, lefts - usable[rows, lefts - 1], rights + usable[rows, rights], line)
     return outlines
+
+
+def _without_spaces(text: np.ndarray, gutters: np.ndarray, line: float) -> np.ndarray:
+    gaps = closed(text, 1, _SHORT_GAP[1] * line) & ~text
+    return text | (gaps & ~gutters & ~opened(gaps | gutters, _SHORT_GAP[0] * line, 1))
+
+
+def _without_notches(text: np.ndarray, walls: np.ndarray, line: float) -> np.ndarray:
+    """A hole or notch forks the runs, which would end the block there, perhaps in the middle of a line."""
+    depth = round(_NOTCH * line)
+    return text | _notches(text, walls, depth) | _notches(text[::-1].copy(), walls[::-1].copy(), depth)[::-1]
+
+
+@kernel
+def _notches(text: np.ndarray, walls: np.ndarray, deepest: int) -> np.ndarray:
+    """Gaps in a row that hang from unbroken text above and end, or lose a side, within `deepest` rows."""
+    height, width = text.shape
+    filled = np.zeros_like(text)
+    for row in range(1, height):
+        start = -1
+        for end in range(1, width):
+            if text[row, end - 1] and not text[row, end]:
+                start = end
+            elif start > 0 and text[row, end] and not text[row, end - 1] and text[row - 1, start:end].all():
+                _fill_notch(text, walls, row, start, end, deepest, filled)
+    return filled
+
+
+@kernel
+def _fill_notch(
+    text: np.ndarray, walls: np.ndarray, top: int, start: int, end: int, deepest: int, filled: np.ndarray
+) -> None:
+    spans, count, middle = np.empty((deepest, 2), np.int64), 0, (start + end) // 2
+    for row in range(top, len(text)):
+        left = right = middle
+        while left >= 0 and not text[row, left] and not walls[row, left]:
+            left -= 1
+        while right < text.shape[1] and not text[row, right] and not walls[row, right]:
+            right += 1
+        if left == right and not text[row, middle]:  # a gutter or a rule
+            return
+        if left == right or left < 0 or right == text.shape[1] or not (text[row, left] and text[row, right]):
+            break
+        if count == deepest:
+            return
+        spans[count, 0], spans[count, 1] = left, right
+        count += 1
+    for index in range(count):
+        filled[top + index, spans[index, 0] : spans[index, 1]] = True
 
 
 def _outlines(y: int, lefts: np.ndarray, rights: np.ndarray, line: float) -> Iterator[np.ndarray]:

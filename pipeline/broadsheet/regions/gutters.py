@@ -1,4 +1,4 @@
-"""Where one column ends and the next begins, on a straightened page."""
+"""Where one column or paragraph ends and the next begins, on a straightened page."""
 
 import cv2
 import numpy as np
@@ -10,6 +10,7 @@ _LONG = 9  # lines over which weak evidence is gathered
 _LIKELY_IF_LONG, _TRACE = 0.3, 0.05
 _VALLEY_WIDTH, _VALLEY_DEPTH = 11, 0.12  # cells, and probability
 _SOLID_TEXT = 0.9
+_BREAK_LENGTH, _BREAK_DEPTH = 9, 0.15  # lines, and probability
 _SHORTEST = 1.5  # lines
 
 
@@ -27,3 +28,10 @@ def find_gutters(side: np.ndarray, text: np.ndarray, line: float) -> np.ndarray:
     valleys = (depth > _VALLEY_DEPTH) & (text < _SOLID_TEXT) & (side > _TRACE)
     gutters = learned | valleys
     return gutters & opened(dilated(gutters, 1, 3), _SHORTEST * line, 1)
+
+
+def find_breaks(text: np.ndarray, line: float) -> np.ndarray:
+    """The white between paragraphs: the same kind of valley, but across the column."""
+    across = cv2.blur(text, (int(_BREAK_LENGTH * line) | 1, 1))
+    depth = cv2.morphologyEx(across, cv2.MORPH_BLACKHAT, np.ones((int(line) | 1, 1), np.uint8))
+    return (depth > _BREAK_DEPTH) & (text < _SOLID_TEXT)

@@ -6,13 +6,14 @@ from broadsheet.compiled import kernel
 from broadsheet.layout import BACKGROUND, PICTURE, RULE, TEXT
 from broadsheet.regions.assemble import Shape
 from broadsheet.regions.blocks import find_blocks
-from broadsheet.regions.gutters import find_gutters
+from broadsheet.regions.gutters import find_breaks, find_gutters
 from broadsheet.regions.morphology import dilated
 from broadsheet.regions.pictures import find_pictures
 from broadsheet.regions.raster import paint_outlines
 from broadsheet.regions.rules import find_rules
 
-_TEXT_ODDS = 0.8  # against background: lost print costs a reader more than a little paper does
+_TEXT_ODDS = 1.3  # against background; a little above even, since outlines lean outwards later
+_SCRAP, _SURE_SCRAP = 2.5, 0.7  # square lines, and the confidence that so small a block needs
 _RULE_MARGIN = 3  # lines
 _LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 
@@ -30,13 +31,20 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     gutters = find_gutters(side, classes[TEXT], line) | (paint_outlines(down, grid) > 0)
     barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
     barriers |= paint_outlines(across + down, grid) > 0
-    blocks = find_blocks(text, gutters, barriers, line)
+    blocks = find_blocks(text & ~find_breaks(classes[TEXT], line), gutters, barriers, line)
     rules = _among_print(across + down, blocks + pictures, line)
 
     found = [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in rules]
     numbers = paint_outlines([outline for _, outline in found], grid)
     confidences = _mean_probability(classes, numbers, np.array([BACKGROUND] + [kind for kind, _ in found]))
-    return [Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:])]
+    shapes = (Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:]))
+    return [shape for shape in shapes if not _is_speck(shape, line)]
+
+
+def _is_speck(shape: Shape, line: float) -> bool:
+    """A scrap of doubtful text is dirt, or print from the other side."""
+    doubtful = shape.kind == TEXT and shape.confidence < _SURE_SCRAP
+    return doubtful and bool(np.ptp(shape.outline, axis=0).prod() < _SCRAP * line**2)
 
 
 def _among_print(rules: list[np.ndarray], printed: list[np.ndarray], line: float) -> list[np.ndarray]:
