@@ -76,3 +76,20 @@ def assert_same_results(store, other):
             np.testing.assert_array_equal(
                 *(zarr.open_array(f"{s}/{path}/{name}", mode="r")[:] for s in (store, other))
             )
+
+
+def write_issue(folder, stems, prologue=""):
+    files = "".join(
+        f'<file ID="{s}{x}"><FLocat x:href="./{s}.{x}"/></file>' for s in stems for x in ("pdf", "jp2", "tif")
+    )
+    pages = "".join(
+        '<div TYPE="np:page">' + "".join(f'<fptr FILEID="{s}{x}"/>' for x in ("pdf", "jp2", "tif")) + "</div>"
+        for s in stems
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{folder.name}.xml").write_text(
+        f'{prologue}<mets TYPE="urn:library-of-congress:ndnp:mets:newspaper:issue"'
+        ' xmlns:x="http://www.w3.org/1999/xlink">'
+        f'<identifier type="lccn">sn1</identifier><dateIssued>1900-01-02</dateIssued>'
+        f'{files}{pages}<div TYPE="np:page"/></mets>'
+    )

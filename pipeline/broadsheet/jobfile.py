@@ -54,6 +54,8 @@ def read_job(path: str) -> dict[str, Any]:
         raise UsageError(f"The job file {file} does not exist.") from None
     except (tomllib.TOMLDecodeError, UsageError) as error:
         raise UsageError(f"In the job file {file}: {error}") from None
+    if "method" in settings:
+        settings["method"] = settings["method"].lower()
     if "model" in settings and not re.match(r"[/~]|\w+:/", settings["model"]):
         settings["model"] = str(file.parent / settings["model"])
     return settings

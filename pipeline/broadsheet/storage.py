@@ -38,7 +38,8 @@ class Location:
         text = os.fspath(where)
         url = _URL.fullmatch(text)
         if url is None or url[1].lower() == "file":
-            return cls("file", Path(os.path.abspath(os.path.expanduser(url[2] if url else text))).as_posix())
+            path = Path(os.path.abspath(os.path.expanduser(url[2] if url else text))).as_posix()
+            return cls("file", path, dict(options or {}))  # a manifest on disk may name remote pages
         protocol = url[1].lower().replace("s3a", "s3")
         if re.match(r"[^/]*:[^@]*@", url[2]):
             raise UsageError("A URL may not hold a password or key. Put it in the environment or a profile.")
@@ -68,7 +69,7 @@ class Location:
 
     @property
     def fs(self) -> fsspec.AbstractFileSystem:
-        options = dict(self.options)
+        options = {} if self.local else dict(self.options)
         if self.protocol == "s3":  # s3fs would otherwise believe a listing for ever
             options["config_kwargs"] = _S3_RETRIES | options.get("config_kwargs", {})
             options["use_listings_cache"] = False
@@ -91,16 +92,24 @@ class Location:
 
     def write(self, data: bytes) -> None:
         """Create or replace the file in one step: a reader sees the old bytes or the new."""
-        self.parent.write_all({self.name: data})
+        with self.explained("write", missing_is_fault=True):
+            if self.local:
+                _replace_file(self.path, [data])
+            else:
+                self.fs.pipe_file(self.fs_path, data)
 
     def write_all(self, files: Mapping[str, bytes]) -> None:
-        """Write files below this folder, each in one step, and all at once on object storage."""
+        """Write files below this folder, all at once on object storage.
+
+        On disk they are written in place, so a kill leaves no stray file, and writing the same bytes
+        again is harmless at every moment.
+        """
         with self.explained("write", missing_is_fault=True):
             if not self.local:
                 self.fs.pipe({(self / name).fs_path: data for name, data in files.items()})
                 return
             for name, data in files.items():
-                _replace_file(f"{self.path}/{name}", [data])
+                _overwrite_file(f"{self.path}/{name}", data)
 
     @contextmanager
     def writing(self) -> Iterator[IO[bytes]]:
@@ -164,6 +173,14 @@ def _cause(error: Exception) -> str:
     return " ".join(text.split()).rstrip(".")
 
 
+def _overwrite_file(path: str, data: bytes) -> None:
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    with open(path, "wb", opener=lambda name, flags: os.open(name, flags & ~os.O_TRUNC, 0o666)) as stream:
+        stream.write(data)
+        stream.truncate()
+        os.fsync(stream.fileno())  # after a power cut, no catalog row may outlive its arrays
+
+
 def _replace_file(path: str, chunks: Iterable[bytes]) -> None:
     folder = os.path.dirname(path)
     os.makedirs(folder, exist_ok=True)
@@ -172,7 +189,7 @@ def _replace_file(path: str, chunks: Iterable[bytes]) -> None:
         with open(partial, "wb") as stream:
             stream.writelines(chunks)
             stream.flush()
-            os.fsync(stream.fileno())  # after a power cut, no catalog row may outlive its arrays
+            os.fsync(stream.fileno())
         os.replace(partial, path)
     except BaseException:
         with suppress(OSError):

@@ -1,6 +1,7 @@
 """Text files as people save them: with or without a byte-order mark, in Unicode or Windows-1252."""
 
 import codecs
+import re
 from collections.abc import Iterable
 from itertools import chain
 
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 LEGACY = "windows-1252"
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")  # as Windows-1252 it would read Ã©, Ã¼ and so on
 
 
 def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
@@ -26,7 +28,9 @@ def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
     decoders = {
         one: codecs.getincrementaldecoder(one)() for one in ([marked] if marked else ["utf-8", LEGACY])
     }
+    has_utf8 = False
     for chunk in chain([head], chunks, [b""]):
+        has_utf8 = has_utf8 or bool(_UTF8_LETTER.search(chunk))
         for encoding, decoder in list(decoders.items()):
             try:
                 decoder.decode(chunk, final=not chunk)
@@ -34,6 +38,8 @@ def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
                 del decoders[encoding]
     if not decoders:
         raise UsageError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    if has_utf8 and list(decoders) == [LEGACY]:
+        raise UsageError(f"{name} mixes UTF-8 with another encoding. Mend its accents and save it as UTF-8.")
     return next(iter(decoders))
 
 

@@ -5,7 +5,7 @@ import pytest
 from broadsheet import UsageError
 from broadsheet.archive.discover import discover
 from broadsheet.storage import Location
-from tests.pages import SHARED, needs_shared, save
+from tests.pages import SHARED, needs_shared, save, write_issue
 
 
 def found(input, out=None):
@@ -81,21 +81,13 @@ def test_an_ambiguous_manifest_is_explained(text, cause, tmp_path):
         found(tmp_path / "pages.csv")
 
 
-def write_issue(folder, stems, prologue=""):
-    files = "".join(
-        f'<file ID="{s}{x}"><FLocat x:href="./{s}.{x}"/></file>' for s in stems for x in ("pdf", "jp2", "tif")
-    )
-    pages = "".join(
-        '<div TYPE="np:page">' + "".join(f'<fptr FILEID="{s}{x}"/>' for x in ("pdf", "jp2", "tif")) + "</div>"
-        for s in stems
-    )
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{folder.name}.xml").write_text(
-        f'{prologue}<mets TYPE="urn:library-of-congress:ndnp:mets:newspaper:issue"'
-        ' xmlns:x="http://www.w3.org/1999/xlink">'
-        f'<identifier type="lccn">sn1</identifier><dateIssued>1900-01-02</dateIssued>'
-        f'{files}{pages}<div TYPE="np:page"/></mets>'
-    )
+def test_mixed_encodings_are_refused_and_odd_dates_are_pointed_out(tmp_path):
+    (tmp_path / "pages.csv").write_bytes("image\né.png\n".encode() + "ü.png".encode("cp1252"))
+    with pytest.raises(UsageError, match="mixes UTF-8"):
+        found(tmp_path / "pages.csv")
+    (tmp_path / "pages.csv").write_text("image,date\na.png,01/02/1914")
+    with pytest.warns(match="01/02/1914"):
+        found(tmp_path / "pages.csv")
 
 
 def test_an_issue_gives_each_page_once_from_its_best_image(tmp_path):

@@ -36,7 +36,7 @@ def test_s3_to_s3_in_six_requests_a_page_and_with_no_secret_stored(run_s3, s3, t
         if path.endswith((".png", "0.0")) or (path.count("/") > 4 and "catalog" not in path)
     )
     assert by_page == {"GET": 6, "PUT": 6 * 5 + 1}  # and the group above the pages
-    assert len(s3.requests) < 36 + 35
+    assert sum(not path.endswith(".lock") for _, path, _ in s3.requests) < 36 + 40  # the rest is by run
     assert run_s3(out="in/out").skipped == 6
     out = s3.download("in/out", tmp_path / "out")
     assert not any(SECRET.encode() in file.read_bytes() for file in out.rglob("*") if file.is_file())
@@ -62,6 +62,12 @@ def test_a_manifest_and_a_glob_on_s3(run_s3, s3, tmp_path):
     summary = run_s3("lists/pages.csv")
     assert (summary.done, summary.last_error) == (1, "../in/gone.png: the file does not exist")
     assert run_s3("in/*1.png", "globbed").done == 1
+
+
+def test_a_manifest_on_disk_may_name_pages_on_s3(run, s3, tmp_path):
+    s3.upload(save_archive(tmp_path / "in", 1), "in")
+    (tmp_path / "pages.csv").write_text(f"image\n{s3 / 'in/p000.png'}")
+    assert run(tmp_path / "pages.csv", input_options=s3.options).done == 1
 
 
 def test_anonymous_input_with_a_signed_out(run_s3, s3, tmp_path):

@@ -56,6 +56,18 @@ def test_holes_and_ragged_edges_leave_a_rectangle():
     assert shapely.Polygon(shape.outline).equals(shapely.box(10, 50, 105, 280)) and len(shape.outline) == 4
 
 
+def test_a_wide_hole_does_not_end_a_block():
+    mask = two_columns()[:, :108]
+    mask[100:105, 20:95] = mask[50:54, 30:70] = 0
+    assert boxes(shapes_of(mask), TEXT) == [(10, 50, 105, 280)]
+
+
+def test_rules_of_a_grid_stay_thin_and_a_line_in_the_margin_is_none():
+    mask = two_columns()
+    mask[50:280, 107:109] = mask[160:162, 10:210] = mask[3:5] = RULE
+    assert boxes(shapes_of(mask), RULE) == [(10, 160, 210, 162), (107, 50, 109, 280)]
+
+
 def test_a_worn_rule_is_whole_and_parts_the_text():
     mask = two_columns()[:, :108]
     mask[160:162, 10:105] = RULE

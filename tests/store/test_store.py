@@ -10,7 +10,7 @@ import broadsheet
 from broadsheet.storage import Location
 from broadsheet.store import writer
 from broadsheet.store.lock import locked
-from tests.pages import assert_same_results, catalog, drawn, save, save_archive
+from tests.pages import assert_same_results, catalog, drawn, save, save_archive, write_issue
 
 
 def save_volume(path, pages):
@@ -127,6 +127,37 @@ def test_a_stop_between_any_two_catalog_writes_is_repaired(writes, run, tmp_path
     run()
     run(out=tmp_path / "fresh")
     assert_same_results(tmp_path / "out", tmp_path / "fresh")
+
+
+def test_an_archive_that_is_out_of_reach_costs_no_results(run, tmp_path):
+    save(tmp_path / "in/a.png")
+    (tmp_path / "pages.csv").write_text("image\nin/a.png")
+    run(tmp_path / "pages.csv")
+    (tmp_path / "in").rename(tmp_path / "unmounted")
+    assert run(tmp_path / "pages.csv").skipped == 1
+    assert assert_consistent(tmp_path / "out").status.tolist() == ["done"]
+
+
+def test_an_ndnp_page_whose_best_image_arrives_late_is_never_doubled(run, tmp_path):
+    write_issue(tmp_path / "in/1900010201", ["1"])
+    assert run().failed == 1
+    for name in ("1.jp2", "1.tif"):
+        save(tmp_path / "in/1900010201" / name)
+        assert run().done == 1
+        assert assert_consistent(tmp_path / "out").page_id.tolist() == [f"1900010201/{name}"]
+
+
+def test_a_folder_that_cannot_be_listed_fails_until_it_can(run, tmp_path, monkeypatch):
+    def refusing(path, scandir=os.scandir):
+        if str(path).endswith("in/locked"):
+            raise PermissionError(13, "Permission denied")
+        return scandir(path)
+
+    save(tmp_path / "in/locked/deep/a.png")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", refusing)
+        assert run().last_error == "locked: the folder cannot be listed (Permission denied)"
+    assert run().ok and catalog(tmp_path / "out").page_id.tolist() == ["locked/deep/a.png"]
 
 
 def test_a_name_that_is_not_utf8_is_kept(run, tmp_path):

@@ -39,9 +39,7 @@ def discover(
     file = describe(Source(printable(archive.name), archive))
     if file.size is not None:
         if archive.name.lower().endswith(manifest.SUFFIXES):
-            return in_order(
-                describe, (row for row in manifest.read_manifest(archive) if wanted(row.name)), threads
-            )
+            return _described(row for row in manifest.read_manifest(archive) if wanted(row.name))
         if not ndnp.is_batch_file(archive.name):
             return iter([file] if wanted(file.name) else [])
         archive = archive.parent
@@ -65,6 +63,11 @@ def discover(
         return [source for source in ndnp.pages_of(files) if wanted(source.name) and _may_be_page(source)]
 
     return chain.from_iterable(in_order(pages, ndnp.folders(chosen), threads))
+
+
+def _described(rows: Iterator[Source]) -> Iterator[Source]:
+    for first in rows:
+        yield from in_order(describe, chain([first], rows), 1 if first.location.local else _REQUESTS_AT_ONCE)
 
 
 def _split_glob(archive: Location) -> tuple[Location, str]:

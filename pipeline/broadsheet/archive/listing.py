@@ -51,7 +51,7 @@ def _walk_disk(folder: Location, prefix: str, descend: Descend, above: frozenset
         with os.scandir(folder.path) as entries:
             names = sorted((os.path.isdir(e) if e.is_symlink() else e.is_dir(), e.name) for e in entries)
     except OSError as error:
-        name = printable(prefix.rstrip("/") or folder.name)
+        name = printable(prefix.rstrip("/") or ".")
         yield Source(name, folder, problem=f"the folder cannot be listed ({error.strerror})")
         return
     for is_folder, name in names:

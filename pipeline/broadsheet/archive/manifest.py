@@ -9,7 +9,7 @@ import shutil
 import tempfile
 import unicodedata
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -22,6 +22,7 @@ from broadsheet.textfile import LEGACY, detect_encoding
 SUFFIXES = (".csv", ".tsv")
 _IMAGE_COLUMNS = ("image", "path")
 _DELIMITERS = ",;\t|"
+_ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T].*)?)?)?")
 _HEADER_LINES = 30  # a title and notes may stand above the header
 
 
@@ -35,8 +36,10 @@ def read_manifest(manifest: Location) -> Iterator[Source]:
         if encoding == LEGACY:
             warnings.warn(f"{manifest} is not UTF-8, so it is read as Windows-1252.", stacklevel=1)
         text = io.TextIOWrapper(copy, encoding, newline=None)
-        for _ in _rows(text, manifest):
-            pass
+        dates = (metadata.get("date") for _, metadata in _rows(text, manifest))
+        if odd := deque((date for date in dates if date and not _ISO_DATE.fullmatch(date)), maxlen=1):
+            advice = "Dates are kept as written, and only YYYY-MM-DD can be queried by range."
+            warnings.warn(f"{manifest} has the date '{odd[0]}'. {advice}", stacklevel=1)
         for image, metadata in _rows(text, manifest):
             yield _source(manifest.parent, image, metadata)
 

@@ -36,8 +36,8 @@ def folders(files: Iterable[Source]) -> Iterator[list[Source]]:
 
 def pages_of(files: list[Source]) -> list[Source]:
     """If the files are an issue, each page's best image with its metadata; else the files as they are."""
-    by_name = {source.location.name.lower(): source for source in files}
     folder = files[0].location.parent.name.lower()
+    by_name = {source.location.name.lower(): source for source in files}
     mets = by_name.get(f"{folder}.xml") or by_name.get(f"{folder}_1.xml")
     if mets is None or not _FOLDER.fullmatch(folder):
         return files
@@ -56,12 +56,15 @@ def pages_of(files: list[Source]) -> list[Source]:
     for names, metadata in _pages(root):
         named.update(posixpath.splitext(name.lower())[0] for name in names)
         present = _best_of_each([by_name[name.lower()] for name in names if name.lower() in by_name])
+        paths = [posixpath.join(posixpath.dirname(mets.name), name) for name in names]
         missing = Source(
-            posixpath.join(posixpath.dirname(mets.name), names[0]),
+            paths[0],
             mets.location.parent / names[0],
             problem="the issue's METS file names this page, but none of its images exists",
         )
-        pages.append(replace(present[0] if present else missing, metadata=metadata))
+        best = present[0] if present else missing
+        aliases = tuple(path for path in (*paths, mets.name) if path != best.name)
+        pages.append(replace(best, metadata=metadata, aliases=aliases))
     return pages + _best_of_each(
         [file for name, file in by_name.items() if posixpath.splitext(name)[0] not in named]
     )

@@ -32,6 +32,7 @@ class Source:
     version: str = ""  # modification time or ETag
     metadata: Mapping[str, str | int | None] = field(default_factory=dict)
     problem: str | None = None  # why it cannot be read, if discovery already knows
+    aliases: tuple[str, ...] = ()  # names under which an earlier run may have seen the same page
 
     @property
     def stamp(self) -> str:

@@ -1,6 +1,7 @@
 """The `broadsheet` command. Commands import their work when called, so that `--help` is instant."""
 
 import functools
+import io
 import signal
 import sys
 import warnings
@@ -60,6 +61,8 @@ def _broadsheet(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file name may not fit the terminal's encoding
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")

@@ -5,11 +5,12 @@ import sqlite3
 import threading
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from broadsheet.archive.source import Source, printable
 from broadsheet.errors import UsageError
 from broadsheet.storage import Options
+from broadsheet.store.eviction import Replaces
 from broadsheet.store.ledger import Entry, Ledger
 
 
@@ -20,7 +21,7 @@ class Work:
     source: Source
     index: int = 0
     page_count: int | None = None
-    replaces: tuple[str, ...] = ()  # catalog parts with earlier rows of this file
+    replaces: Replaces = field(default_factory=Replaces)
     deaths: int = 0  # of workers that were holding it
 
     def __dask_tokenize__(self) -> object:
@@ -28,11 +29,21 @@ class Work:
         return self.source.name, self.index
 
 
-def remaining(source: Source, entries: list[Entry], retry_failed: bool) -> tuple[list[Work], list[Entry]]:
+def remaining(source: Source, ledger: Ledger, retry_failed: bool) -> tuple[list[Work], list[Entry]]:
     """The work that a file still needs, and its rows that stand."""
+    entries = ledger.entries(source.name)
+    others = {
+        name: rows
+        for name in (*source.aliases, *ledger.failed_folders_above(source.name))
+        if (rows := ledger.entries(name))
+    }
+    earlier = [*entries, *(entry for rows in others.values() for entry in rows)]
+    if source.problem and not all(entry.failed for entry in earlier):
+        return [], earlier  # a file that is out of reach for now costs no finished page its results
+    replaces = Replaces(tuple({entry.part for entry in earlier}), tuple(others))
     if not entries:
-        return [Work(source)], []
-    first, parts = entries[0], tuple({entry.part for entry in entries})
+        return [Work(source, replaces=replaces)], []
+    first = entries[0]
     if first.source != printable(str(source.location)) and not first.failed and first.size != source.size:
         raise UsageError(
             f"The store already holds '{source.name}' from {first.source}, and {source.location} is another "
@@ -43,9 +54,9 @@ def remaining(source: Source, entries: list[Entry], retry_failed: bool) -> tuple
     standing = [entry for entry in current if not (retry_failed and entry.failed)]
     page_count = current[0].page_count if current else None
     if page_count is None:
-        return ([] if standing else [Work(source, replaces=parts)]), standing
+        return ([] if standing else [Work(source, replaces=replaces)]), standing
     missing = sorted(set(range(page_count)) - {entry.page - 1 for entry in standing})
-    return [Work(source, index, page_count, parts) for index in missing], standing
+    return [Work(source, index, page_count, replaces) for index in missing], standing
 
 
 class Backlog:
@@ -101,7 +112,7 @@ class Backlog:
     def _list(self, sources: Iterable[Source], ledger: Ledger, retry_failed: bool) -> None:
         try:
             for source in sources:
-                works, standing = remaining(source, ledger.entries(source.name), retry_failed)
+                works, standing = remaining(source, ledger, retry_failed)
                 with self._lock:
                     if self._closed:
                         return
@@ -126,6 +137,6 @@ class Backlog:
 
 def _with_options(work: Work, options: Options) -> Work:
     location = work.source.location
-    if location.local:
+    if location.options == options:
         return work
     return replace(work, source=replace(work.source, location=replace(location, options=options)))

@@ -18,7 +18,9 @@ def opened(mask: np.ndarray, height: float, width: float) -> np.ndarray:
 
 
 def closed(mask: np.ndarray, height: float, width: float) -> np.ndarray:
-    return _apply(cv2.MORPH_CLOSE, mask, height, width)
+    y, x = int(height) // 2, int(width) // 2  # without a margin, the gap to the image's edge would close too
+    padded = cv2.copyMakeBorder(mask.view(np.uint8), y, y, x, x, cv2.BORDER_CONSTANT)
+    return _apply(cv2.MORPH_CLOSE, padded, height, width)[y : y + mask.shape[0], x : x + mask.shape[1]].copy()
 
 
 def dilated(mask: np.ndarray, height: float, width: float) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What a store already holds, indexed by file on disk so that memory does not grow with the store."""
 
 import sqlite3
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from broadsheet.storage import Location
@@ -43,6 +44,15 @@ class Ledger:
                 ),
             )
         self._db.execute("create index by_name on pages (name)")
+        self._unread = {name for (name,) in self._db.execute("select name from pages where size is null")}
+
+    def failed_folders_above(self, name: str) -> list[str]:
+        """A folder that could not be listed has a `failed` row, which its first page outdates."""
+        return (
+            [str(folder) for folder in PurePosixPath(name).parents if str(folder) in self._unread]
+            if self._unread
+            else []
+        )
 
     def entries(self, name: str) -> list[Entry]:
         """The rows of the pages that came from the file `name`."""

@@ -2,18 +2,18 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import pyarrow as pa
 
 from broadsheet.storage import Location
-from broadsheet.store.arrays import delete_arrays
+from broadsheet.store.eviction import Replaces, Row, evict
 from broadsheet.store.parts import Part, conform, list_parts, merge_schemas, repair
-from broadsheet.store.records import PAGES, REGIONS, Record, source_name
+from broadsheet.store.records import PAGES, REGIONS, Record
 
 PART_PAGES = 1000
 PART_REGIONS = 200_000
-FLUSH_SECONDS = 2.0  # the most work that a kill can cost
+FLUSH_SECONDS = (2, 30)  # least and most between writes, and so the work that a kill can cost
 _BUSY_SHARE = 0.02  # of the time, at most, goes to rewriting a part that is not yet full
 
 
@@ -30,15 +30,16 @@ class CatalogWriter:
             (int(part.name[5:]) for part in list_parts(store) if part.name[5:].isdigit()), default=0
         )
         self._waiting: list[Record] = []
-        self._replaced: dict[str, list[Record]] = defaultdict(list)
-        self._due = time.monotonic() + FLUSH_SECONDS
+        self._replaced: dict[str, list[Row]] = defaultdict(list)
+        self._aliases: set[str] = set()
+        self._due = time.monotonic() + FLUSH_SECONDS[0]
         self._start_part()
 
-    def add(self, record: Record, replaces: Iterable[str] = ()) -> None:
-        """`replaces` names the parts that hold earlier rows of the same file."""
+    def add(self, record: Record, replaces: Replaces) -> None:
         self._waiting.append(record)
-        for name in replaces:
-            self._replaced[name].append(record)
+        self._aliases.update(replaces.aliases)
+        for name in replaces.parts:
+            self._replaced[name].append(record.page)
         if len(self._pages) + len(self._waiting) >= PART_PAGES:
             self.flush()
 
@@ -51,9 +52,10 @@ class CatalogWriter:
             return
         started = time.monotonic()
         self._still_locked()
-        for name, records in self._replaced.items():
-            self._evict(Part(self._store, name), records)
+        for name, new in self._replaced.items():
+            evict(Part(self._store, name), new, self._aliases)
         self._replaced.clear()
+        self._aliases.clear()
 
         rows = self._table_of(self._waiting)
         batches = [record.region_batch() for record in self._waiting if not record.failed]
@@ -65,7 +67,7 @@ class CatalogWriter:
         if len(pages) >= PART_PAGES or len(regions) >= PART_REGIONS:
             self._start_part()
         now = time.monotonic()
-        self._due = now + min(max(FLUSH_SECONDS, (now - started) / _BUSY_SHARE), 30)
+        self._due = now + min(max(FLUSH_SECONDS[0], (now - started) / _BUSY_SHARE), FLUSH_SECONDS[1])
 
     def _start_part(self) -> None:
         self._number += 1
@@ -88,32 +90,3 @@ class CatalogWriter:
             for part in list_parts(self._store):
                 part.write("pages", conform(part.read("pages"), schema))
         return conform(rows, schema)
-
-    def _evict(self, part: Part, records: list[Record]) -> None:
-        """Remove the rows that `records` outdate: of the same page, or of an older version of its file."""
-        new = [record.page for record in records]
-        page_ids = {page["page_id"] for page in new}
-        stamps = {source_name(page["page_id"], page["source_pages"]): page["source_stamp"] for page in new}
-        pages = part.read("pages")
-        kept, orphans = [], []
-        for old in pages.select(["page_id", "source_pages", "source_stamp", "zarr_path"]).to_pylist():
-            name = source_name(old["page_id"], old["source_pages"])
-            outdated = name in stamps and (stamps[name] != old["source_stamp"] or name == old["page_id"])
-            kept.append(not outdated and old["page_id"] not in page_ids)
-            if not kept[-1] and old["zarr_path"] and not _lives_on(old["page_id"], name, new):
-                orphans.append(old["zarr_path"])
-        if not all(kept):
-            part.keep(pages.filter(kept))
-        for path in orphans:
-            delete_arrays(self._store, path)
-
-
-def _lives_on(page_id: str, name: str, new: list[dict]) -> bool:
-    """Whether the file's new version has, or may yet get, arrays under this page id."""
-    for page in new:
-        if page["page_id"] == page_id:
-            return page.get("zarr_path") is not None
-    count = next(
-        page["source_pages"] for page in new if source_name(page["page_id"], page["source_pages"]) == name
-    )
-    return page_id != name and (count or 1) > 1 and int(page_id.rpartition("#")[2]) <= count

@@ -1,5 +1,6 @@
 """PDF: each sheet is rendered, since a scan may be stored in layers, at its scan's own resolution."""
 
+import io
 import math
 import threading
 from contextlib import closing
@@ -15,7 +16,7 @@ from broadsheet.errors import PageError
 _PDFIUM = threading.RLock()  # PDFium is not thread-safe, even across documents
 _DEFAULT_SCALE = 300 / 72  # pixels a point, for a sheet that holds no scan
 _SCAN_SHARE = 0.3  # images that together cover less of the sheet are illustrations, not its scan
-_TAIL_BYTES = 4096
+_TAIL_BYTES, _END_BYTES = 1 << 16, 4096  # read from the end, and searched once any padding is off
 
 
 class Pdf(Document):
@@ -23,17 +24,19 @@ class Pdf(Document):
 
     def __init__(self, stream: BinaryIO) -> None:
         super().__init__(stream)
-        data = stream.read()
+        stream.seek(max(stream.seek(0, io.SEEK_END) - _TAIL_BYTES, 0))
+        tail = stream.read()
+        stream.seek(0)
         with _PDFIUM:
             try:
-                self._pdf = pdfium.PdfDocument(data)
+                self._pdf = pdfium.PdfDocument(stream)
             except pdfium.PdfiumError as error:
                 if "password" in str(error).lower():
                     raise PageError("the PDF is protected by a password") from None
                 raise
             self.page_count = len(self._pdf)
         # PDFium rebuilds what it can of a cut file and draws the missing scans as blank paper.
-        if b"%%EOF" not in data.rstrip(b"\0 \r\n")[-_TAIL_BYTES:]:
+        if b"%%EOF" not in tail.rstrip(b"\0 \r\n")[-_END_BYTES:]:
             self.close()
             raise PageError("the PDF file is truncated")
 
