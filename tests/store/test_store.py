@@ -1,5 +1,6 @@
 import json
 import os
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -206,3 +207,14 @@ def test_a_second_run_is_refused(run, tmp_path):
     ):
         run()
     assert run().done == 1
+
+
+def test_a_store_of_format_1_opens_whole():
+    results = broadsheet.open(Path(__file__).with_name("format-1"))
+    assert results.pages[["page_id", "status", "title"]].values.tolist() == [
+        ["a.png", "done", "Post"],
+        ["b.png", "failed", "Post"],
+    ]
+    page = results.page("a.png")
+    assert (len(results.regions), page.regions[0].polygon) == (16, ((26, 24), (65, 24), (65, 33), (26, 33)))
+    assert (page.mask.shape, page.mask.sum(), page.labels.sum()) == ((400, 300), 87286, 814123)

@@ -1,6 +1,7 @@
 """A worker's state between tasks: its method, its model, and whether it is fit for the run."""
 
 import ctypes
+import gc
 import os
 import platform
 import socket
@@ -12,6 +13,7 @@ from broadsheet.execution.job import Job, this_process
 from broadsheet.methods import choose_model, load_method
 from broadsheet.methods.base import Method
 from broadsheet.methods.models import ModelFile
+from broadsheet.settings import GC_THRESHOLD
 from broadsheet.store.root import find_root
 
 MODELS: dict[str, ModelFile] = {}  # users' own, by run
@@ -26,9 +28,10 @@ def method_for(job: Job) -> Method:
     """Checked here, once a run, so that a worker that joins late is checked too."""
     if fault := _fault(job):
         raise BroadsheetError(f"The worker on {socket.gethostname()} (process {os.getpid()}) {fault}.")
-    method = load_method(job.settings, model_for(job))
-    if job.driver != this_process():
+    if job.driver != this_process():  # the caller's own process is not ours to tune
+        gc.set_threshold(GC_THRESHOLD)
         _keep_freed_memory()
+    method = load_method(job.settings, model_for(job))
     _one_thread()  # after the method's imports, which load the libraries to be limited
     return method
 

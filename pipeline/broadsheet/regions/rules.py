@@ -11,6 +11,7 @@ _SHORTEST = 9  # cells
 _GAP, _FAINT_GAP = 13, 61  # cells of wear that do not end a rule: with no trace of it, and with one
 _THICKEST = 14  # cells
 _LEAST_ASPECT = 3
+_RIM, _BEYOND_PRINT = 0.035, 2  # a share of the scan, and lines
 _KNOT = 40  # cells between the points where a rule may bend, as it does near a fold
 
 
@@ -19,6 +20,19 @@ def find_rules(chance: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
     likely, faint = chance > _LIKELY, chance > _FAINT
     across = _vertical(*(cv2.transpose(mask.view(np.uint8)).view(bool) for mask in (likely, faint)))
     return [outline[::-1, ::-1] for outline in across], _vertical(likely, faint)
+
+
+def without_sheet_edges(
+    rules: list[np.ndarray], printed: list[np.ndarray], shape: tuple[int, ...], line: float
+) -> list[np.ndarray]:
+    """A line along the scan's very edge, or well outside all print, is the edge of the sheet or of the film."""
+    size = np.array(shape[::-1])
+    low, high = _RIM * size, (1 - _RIM) * size
+    if printed:
+        corners = np.concatenate(printed)
+        low = np.maximum(low, corners.min(axis=0) - _BEYOND_PRINT * line)
+        high = np.minimum(high, corners.max(axis=0) + _BEYOND_PRINT * line)
+    return [rule for rule in rules if (low < rule.mean(axis=0)).all() and (rule.mean(axis=0) < high).all()]
 
 
 def _vertical(likely: np.ndarray, faint: np.ndarray) -> list[np.ndarray]:

@@ -10,11 +10,10 @@ from broadsheet.regions.gutters import find_breaks, find_gutters
 from broadsheet.regions.morphology import dilated
 from broadsheet.regions.pictures import find_pictures
 from broadsheet.regions.raster import paint_outlines
-from broadsheet.regions.rules import find_rules
+from broadsheet.regions.rules import find_rules, without_sheet_edges
 
 _TEXT_ODDS = 1.3  # against background; a little above even, since outlines lean outwards later
 _SCRAP, _SURE_SCRAP = 2.5, 0.7  # square lines, and the confidence that so small a block needs
-_RULE_MARGIN = 3  # lines
 _LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 
 
@@ -32,7 +31,7 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
     barriers |= paint_outlines(across + down, grid) > 0
     blocks = find_blocks(text & ~find_breaks(classes[TEXT], line), gutters, barriers, line)
-    rules = _among_print(across + down, blocks + pictures, line)
+    rules = without_sheet_edges(across + down, blocks + pictures, grid, line)
 
     found = [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in rules]
     numbers = paint_outlines([outline for _, outline in found], grid)
@@ -45,15 +44,6 @@ def _is_speck(shape: Shape, line: float) -> bool:
     """A scrap of doubtful text is dirt, or print from the other side."""
     doubtful = shape.kind == TEXT and shape.confidence < _SURE_SCRAP
     return doubtful and bool(np.ptp(shape.outline, axis=0).prod() < _SCRAP * line**2)
-
-
-def _among_print(rules: list[np.ndarray], printed: list[np.ndarray], line: float) -> list[np.ndarray]:
-    """A line well outside all text and pictures is the edge of the sheet or of the film."""
-    if not printed:
-        return rules
-    corners = np.concatenate(printed)
-    low, high = corners.min(axis=0) - _RULE_MARGIN * line, corners.max(axis=0) + _RULE_MARGIN * line
-    return [rule for rule in rules if (rule.max(axis=0) > low).all() and (rule.min(axis=0) < high).all()]
 
 
 @kernel

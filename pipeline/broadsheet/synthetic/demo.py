@@ -17,7 +17,7 @@ _ISSUES = (
     ("The Valley Courier", "1917-02-03", 4, 20, ((14, "tif"), (5, "tif"))),
     ("The Valley Courier", "1921-11-26", 6, 15, ((17, "jpg"), (30, "png"))),
 )
-SHOWPIECE = "gazette/1912-04-06/page-1.jpg"
+SHOWPIECE = "courier/1917-02-03/page-1.tif"
 _SIZE = (1600, 2200)
 _SERIFS = ("LiberationSerif-Regular.ttf", "Times New Roman.ttf", "times.ttf", "DejaVuSerif.ttf")
 _BOLD_SERIFS = ("LiberationSerif-Bold.ttf", "Times New Roman Bold.ttf", "timesbd.ttf", "DejaVuSerif-Bold.ttf")
