@@ -39,7 +39,7 @@ def main() -> None:
         for seed in SEEDS:
             model = args.folder / f"{'with' if texture else 'without'}-{seed}.onnx"
             if not model.exists():
-                train(examples(), [Plan(args.steps, RATE, SHARES, seed, texture, detailed=False)], model)
+                train(examples(), Plan(args.steps, RATE, SHARES, seed, texture), model)
             scores.append(
                 by_collection(score_method(load_method(Settings(), choose_model(Settings(), model)), pages))
             )

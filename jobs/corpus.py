@@ -27,7 +27,6 @@ SHARES = {
     "woodcuts": 0.05,
     "onb": 0.04,
 }
-LATER_SHARES = SHARES | {"gbn": 0.22, "books": 0.17, "photos": 0.18, "weak": 0.04, "woodcuts": 0.03}
 # Left out when settings are chosen. `onb` has a single title, and `gbn` two.
 HELD_OUT = (
     *("DerGemeindebote", "ibn", "evening-public-ledger", "the-evening-missourian", "the-logan-republican"),

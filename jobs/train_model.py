@@ -3,8 +3,8 @@
 python -m jobs.train_model CORPUS pipeline/broadsheet/models/refined.onnx
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import cv2
@@ -16,43 +16,30 @@ from broadsheet.training.fit import CHECKPOINT_STEPS, Plan, fit
 from broadsheet.training.model_file import to_model_file
 from broadsheet.training.network import Network
 from broadsheet.training.pretrained import RESNET, load_pretrained
-from jobs.corpus import HELD_OUT, LATER_SHARES, SHARES, load_examples
+from jobs.corpus import HELD_OUT, SHARES, load_examples
 from jobs.tables import arguments
 
+STEPS = 10_000
 RATE = 3e-3
-# The first stage learns the large forms. The second starts from it, and learns detail at a lower rate.
-STAGES = (Plan(10_000, RATE, SHARES, detailed=False), Plan(4000, RATE / 3, LATER_SHARES))
 
 
-def train(
-    examples: Sequence[Example], stages: Sequence[Plan], model: Path, pretrained: Path | None = None
-) -> None:
-    torch.manual_seed(stages[0].seed)
+def train(examples: Sequence[Example], plan: Plan, model: Path, pretrained: Path | None = None) -> None:
+    torch.manual_seed(plan.seed)
     network = Network()
     network.branch.load_imagenet(load_pretrained(RESNET, pretrained))
-    for number, plan in enumerate(stages, 1):
-        fit(
-            network,
-            examples,
-            plan,
-            model.with_suffix(f".{number}.checkpoint"),
-            _printer(f"stage {number}", plan),
-        )
-    model.write_bytes(to_model_file(network, examples, stages[-1]))
-
-
-def _printer(stage: str, plan: Plan) -> Callable[[int, float], None]:
-    losses = []
+    losses, started = [], time.monotonic()
 
     def report(step: int, loss: float) -> None:
         losses.append(loss)
         if step % CHECKPOINT_STEPS == 0:
+            recent = np.mean(losses[-CHECKPOINT_STEPS:])
             print(
-                f"{stage}, step {step} of {plan.steps}, loss {np.mean(losses[-CHECKPOINT_STEPS:]):.4f}",
+                f"step {step} of {plan.steps}, loss {recent:.4f}, {time.monotonic() - started:.0f} s",
                 flush=True,
             )
 
-    return report
+    fit(network, examples, plan, model.with_suffix(".checkpoint"), report)
+    model.write_bytes(to_model_file(network, examples, plan))
 
 
 def one_thread() -> None:
@@ -65,6 +52,7 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("corpus", type=Path, help="the folder that holds train/ and weak/")
     parser.add_argument("model", type=Path)
+    parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--hold-out", action="store_true", help="leave out the titles that settings are chosen on"
@@ -75,12 +63,7 @@ def main() -> None:
     args = parser.parse_args()
     one_thread()
     examples = load_examples(args.corpus, HELD_OUT if args.hold_out else (), args.pretrained)
-    train(
-        examples,
-        [replace(plan, seed=2 * args.seed + n) for n, plan in enumerate(STAGES)],
-        args.model,
-        args.pretrained,
-    )
+    train(examples, Plan(args.steps, RATE, SHARES, args.seed), args.model, args.pretrained)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import broadsheet
+from broadsheet.store.arrays import zarr_path
 from tests.pages import assert_same_results, catalog, save, save_archive
 from tests.processes import COMMAND, cli, started, wait_for
 
@@ -76,6 +77,19 @@ def test_a_store_that_takes_no_more_bytes_stops_the_run_and_fails_no_page(client
         client.run(limit_files, resource.getrlimit(resource.RLIMIT_FSIZE)[0])
     assert set(catalog(tmp_path / "out").status) == {"done"}
     assert run().done == 4
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
+def test_a_full_disk_is_named(run, tmp_path):
+    save_archive(tmp_path / "in", 1)
+    run()
+    save(tmp_path / "in/next.png")
+    chunk = tmp_path / "out" / zarr_path("next.png") / "mask/0.0"
+    chunk.parent.mkdir(parents=True)
+    chunk.symlink_to("/dev/full")
+    with pytest.raises(broadsheet.BroadsheetError, match="no space is left on the disk"):
+        run()
+    assert catalog(tmp_path / "out").status.tolist() == ["done"]
 
 
 def test_an_unwritable_out_is_named(run, tmp_path):

@@ -15,8 +15,8 @@ from broadsheet.regions.runs import chains
 
 _SHORT_GAP = (2, 3)  # lines high and wide: a smaller gap in the text is a space, not a gutter
 _NOTCH = 1.5  # lines deep
-_STEP_COST = 1.0  # square lines of misfit that a step in an outline must save
-_CUTTING_COST = 2.5  # leaving text out is so much worse than taking paper in
+_STEP_COST = 0.6  # square lines of misfit that a step in an outline must save
+_CUTTING_COST = 2.0  # leaving text out is so much worse than taking paper in
 _SPAN_RATIO = 1.6  # text this much wider than what follows spans more columns
 _SMALLEST = 0.4  # square lines
 

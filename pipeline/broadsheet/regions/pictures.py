@@ -8,7 +8,7 @@ from broadsheet.regions.components import outer_edge
 from broadsheet.regions.morphology import Box, closed, components, opened
 from broadsheet.regions.raster import rectangle
 
-_LIKELY = 0.45
+_LIKELY = 0.5
 _SURE = 0.7  # the mean that a picture needs; one of `_LARGE` square lines or more needs less
 _LARGE, _SURE_IF_LARGE = 150, 0.6
 _SMALLEST = 1.5  # square lines

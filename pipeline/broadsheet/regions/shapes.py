@@ -12,7 +12,7 @@ from broadsheet.regions.pictures import find_pictures
 from broadsheet.regions.raster import paint_outlines
 from broadsheet.regions.rules import find_rules, without_sheet_edges
 
-_TEXT_ODDS = 1.3  # against background; a little above even, since outlines lean outwards later
+_TEXT_ODDS = 3  # against background: well above even, because later steps only widen the outlines
 _SCRAP, _SURE_SCRAP = 2.5, 0.7  # square lines, and the confidence that so small a block needs
 _LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 

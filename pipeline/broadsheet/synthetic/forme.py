@@ -8,7 +8,6 @@ import cv2
 import numpy as np
 
 from broadsheet.layout import PICTURE, RULE, TEXT
-from broadsheet.synthetic.ornaments import border
 from broadsheet.synthetic.pictures import draw_picture
 from broadsheet.synthetic.typeface import Typeface
 
@@ -25,8 +24,6 @@ class Stock:
     picture: Callable[[np.random.Generator, int, int], np.ndarray] = draw_picture
     # Real print of a given width and about a given line pitch, if there is any that fits.
     clipping: Callable[[np.random.Generator, int, float], np.ndarray | None] | None = None
-    # Ornamental borders, spaced paragraphs, and truth that follows each paragraph and line of a headline.
-    detailed: bool = False
 
 
 class Forme:
@@ -41,7 +38,6 @@ class Forme:
         self._uses_clippings = stock.clipping is not None and rng.random() < 0.45
         self._ragged = rng.random() < 0.08
         self._rule_ink = int(rng.uniform(110, 255))
-        self._paragraph_gap = pitch * rng.choice([0, 0, 0.2, 0.4, 0.7]) if stock.detailed else 0
 
     def body(self, box: Box) -> int:
         x0, y, x1, y1 = box
@@ -49,24 +45,17 @@ class Forme:
             clipping = self.stock.clipping(self.rng, x1 - x0, self.pitch)
             if clipping is None:
                 break
-            y = self._place(TEXT, 255 - clipping[: y1 - y], x0, y) + 1 + round(self._paragraph_gap)
+            y = self._place(TEXT, 255 - clipping[: y1 - y], x0, y) + 1
         top, face = y, self._pick(self._faces)
         step = face.height * self.rng.choice([1, 1, 1.05, 1.15, 1.35])
         indent, at = round(self.pitch), float(y)
         while at + face.height <= y1:
             last = self.rng.random() < 0.14
             width = (x1 - x0 - indent) * (self.rng.uniform(0.25, 0.95) if last else 1)
-            line = face.line(self.rng, max(int(width), 4), not (last or self._ragged))
-            self._print(line, x0 + indent, int(at))
-            if last and self.stock.detailed:
-                self._mark(TEXT, (x0, top, x1, y))
-                self._mark(TEXT, (x0, max(y, top), x0 + indent + line.shape[1] + 1, int(at) + face.height))
-                top = int(at + step + self._paragraph_gap) + 1
-            y, at, indent = (
-                int(at) + face.height,
-                at + step + self._paragraph_gap * last,
-                round(self.pitch) * last,
+            self._print(
+                face.line(self.rng, max(int(width), 4), not (last or self._ragged)), x0 + indent, int(at)
             )
+            y, at, indent = int(at) + face.height, at + step, round(self.pitch) * last
         return self._mark(TEXT, (x0, top, x1, y))
 
     def table(self, box: Box) -> int:
@@ -106,10 +95,7 @@ class Forme:
             self._print(255 - line if reverse else line, x, y)
             boxes.append((x, y, x + line.shape[1], y + len(line)))
             y += len(line) + round(size * 0.12)
-        if self.stock.detailed:
-            for line_box, below in zip(boxes, [*(box[1] for box in boxes[1:]), 0]):
-                self._mark(TEXT, (*line_box[:3], max(line_box[3], below)))
-        elif boxes:
+        if boxes:
             self._mark(TEXT, (min(b[0] for b in boxes), boxes[0][1], max(b[2] for b in boxes), boxes[-1][3]))
         return y
 
@@ -138,10 +124,6 @@ class Forme:
         self._print((ink * wear).astype(np.uint8), x0, y0)
         self._mark(RULE, (x0 - 1, y0 - 1, x1 + 1, y1 + 1))
         return y1
-
-    def border(self, box: Box, figure: np.ndarray) -> int:
-        x0, y0, x1, y1 = box
-        return self._place(RULE, border(figure, x1 - x0, y1 - y0), x0, y0)
 
     def _place(self, kind: int, ink: np.ndarray, x: int, y: int) -> int:
         self._print(ink, x, y)

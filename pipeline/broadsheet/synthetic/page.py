@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from broadsheet.synthetic.forme import Box, Forme, Stock
-from broadsheet.synthetic.ornaments import border_figure
 
 
 @dataclass(frozen=True)
@@ -137,21 +136,15 @@ class _MakeUp:
     def advert(self, box: Box) -> None:
         x0, y, x1, bottom = box
         rng, forme = self.rng, self.forme
-        figure = border_figure(rng) if forme.stock.detailed and rng.random() < 0.3 else None
         if rng.random() < 0.7:
-            t = int(rng.choice([1, 2, 2, 3, 5]) if figure is None else self.pitch * rng.uniform(0.5, 1.1))
+            t = int(rng.choice([1, 2, 2, 3, 5]))
             for side in (
                 (x0, y, x1, y + t),
                 (x0, bottom - t, x1, bottom),
                 (x0, y, x0 + t, bottom),
                 (x1 - t, y, x1, bottom),
             ):
-                if figure is None:
-                    forme.rule(side)
-                else:
-                    forme.border(side, figure)
-            if figure is not None:
-                x0, y, x1, bottom = x0 + t // 2, y + t // 2, x1 - t // 2, bottom - t // 2
+                forme.rule(side)
         pad = min(round(self.pitch * rng.uniform(0.8, 1.8)), (x1 - x0) // 6)
         x0, y, x1, bottom = x0 + pad, y + pad, x1 - pad, bottom - pad
         while bottom - y > 2 * self.pitch:
@@ -177,11 +170,7 @@ class _MakeUp:
     def cross_rule(self, box: Box) -> int:
         x0, y, x1, _ = box
         y += self.gap
-        if self.forme.stock.detailed and self.rng.random() < 0.06:
-            y = self.forme.border(
-                (x0, y, x1, y + round(self.pitch * self.rng.uniform(0.4, 1))), border_figure(self.rng)
-            )
-        elif self.rng.random() < 0.75:
+        if self.rng.random() < 0.75:
             inset = int((x1 - x0) * self.rng.choice([0, 0, 0.3, 0.4]))
             y = self.forme.rule(
                 (x0 + inset, y, x1 - inset, y + int(self.rng.choice([1, 1, 2, 2, 4]))), double=True

@@ -19,21 +19,6 @@ def damaged(rng: np.random.Generator, grey: np.ndarray, severity: float) -> np.n
     return grey
 
 
-def blotted(rng: np.random.Generator, grey: np.ndarray) -> np.ndarray:
-    """With a few ragged, black smears, which are no pictures."""
-    grey = grey.copy()
-    for _ in range(rng.integers(1, 5)):
-        height, width = np.exp(rng.uniform(np.log(20), np.log([110, 260]))).astype(int)
-        y, x = rng.integers(grey.shape)
-        patch = grey[y : y + height, x : x + width]
-        rows, columns = np.ogrid[-1 : 1 : len(patch) * 1j, -1 : 1 : patch.shape[1] * 1j]  # type: ignore[misc]
-        ragged = sum(_field(rng, patch.shape, grain) for grain in (2, 6, 20)) / 3
-        patch[:] = patch * np.clip(
-            (0.6 * np.hypot(rows, columns) + ragged - rng.uniform(0.6, 0.9)) * 12, 0.05, 1
-        )
-    return grey
-
-
 def scanner_border(rng: np.random.Generator, grey: np.ndarray, depths: np.ndarray) -> None:
     """Fill the margins, of these depths (top, bottom, left, right), with film edge, book edge or shadow."""
     dark = rng.uniform(0, 90)

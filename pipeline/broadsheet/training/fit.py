@@ -36,7 +36,6 @@ class Plan:
     shares: Mapping[str, float]  # how often each collection, and drawn pages, are sampled
     seed: int = 0
     texture: bool = True  # False withholds the planes, for the ablation
-    detailed: bool = True  # False leaves out ornaments, blots and the outlines of single paragraphs
     fresh: bool = True  # False keeps a trained network's batch statistics
 
 
@@ -54,9 +53,7 @@ def fit(
     identity = {**asdict(plan), "pages": len(examples)}
     start = _resume(checkpoint, identity, network, optimizers)
     groups = [group for optimizer in optimizers for group in optimizer.param_groups]
-    supply = Supply(
-        examples, plan.shares, (plan.seed, start), min(_POOL, plan.steps - start + 1), plan.detailed
-    )
+    supply = Supply(examples, plan.shares, (plan.seed, start), min(_POOL, plan.steps - start + 1))
     rng = np.random.default_rng((plan.seed, start, 1))
     for step in range(start, plan.steps):
         last = step >= (1 - _LAST_SHARE) * plan.steps

@@ -27,9 +27,7 @@ _QUANTIZED = ["Conv", "Add", "Relu", "MaxPool", "AveragePool", "Resize"]
 def to_model_file(network: Network, examples: Sequence[Example], plan: Plan) -> bytes:
     """Each layer's range of values is measured on crops like those it was trained on."""
     count = min(_CALIBRATION_CROPS, plan.steps + 1)
-    ink, planes, _, _ = Supply(examples, plan.shares, (plan.seed,), count, plan.detailed).batch(
-        count, _CALIBRATION_SIDE
-    )
+    ink, planes, _, _ = Supply(examples, plan.shares, (plan.seed,), count).batch(count, _CALIBRATION_SIDE)
     model = _quantized(
         float_graph(network), [{"ink": i[None], "planes": p[None]} for i, p in zip(ink, planes)]
     )

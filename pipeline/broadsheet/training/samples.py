@@ -13,7 +13,7 @@ from broadsheet.methods.refined.inputs import BLOCK, CELL, ink_of, levelled, tex
 from broadsheet.synthetic.forme import Stock
 from broadsheet.synthetic.page import draw_page
 from broadsheet.texture.glcm import glcm_features
-from broadsheet.training.damage import blotted, damaged, scanner_border
+from broadsheet.training.damage import damaged, scanner_border
 from broadsheet.training.examples import ANY, Example, bits
 from broadsheet.training.scrapbook import Scrapbook
 
@@ -35,15 +35,10 @@ class Supply:
     """Preparing a page costs more than learning from a crop, so crops come from a slowly changing pool."""
 
     def __init__(
-        self,
-        examples: Sequence[Example],
-        shares: Mapping[str, float],
-        seed: Sequence[int],
-        pool: int,
-        detailed: bool,
+        self, examples: Sequence[Example], shares: Mapping[str, float], seed: Sequence[int], pool: int
     ) -> None:
         self._rng, self._examples = np.random.default_rng(seed), examples
-        self._stock = replace(Scrapbook(examples).stock(), detailed=detailed)
+        self._stock = Scrapbook(examples).stock()
         sizes = Counter(example.collection for example in examples)
         weights = np.array([shares[e.collection] / sizes[e.collection] for e in examples] + [shares[DRAWN]])
         self._chances = weights / weights.sum()
@@ -67,15 +62,11 @@ class Supply:
         rng = self._rng
         index = rng.choice(len(self._chances), p=self._chances)
         if index == len(self._examples):
-            example = varied(rng, _drawn(rng, self._stock), severity=1, zoom=0.08)
-        else:
-            example = self._examples[index]
-            if rng.random() < 0.3:
-                example = _with_pictures(rng, example, self._stock)
-            example = varied(rng, example, severity=rng.choice([0.1, 0.6]), zoom=0.3)
-        if self._stock.detailed and rng.random() < 0.2:
-            example.grey = blotted(rng, example.grey)
-        return sample_of(example)
+            return sample_of(varied(rng, _drawn(rng, self._stock), severity=1, zoom=0.08))
+        example = self._examples[index]
+        if rng.random() < 0.3:
+            example = _with_pictures(rng, example, self._stock)
+        return sample_of(varied(rng, example, severity=rng.choice([0.1, 0.6]), zoom=0.3))
 
 
 def varied(rng: np.random.Generator, example: Example, severity: float, zoom: float) -> Example:
