@@ -54,7 +54,7 @@ def local_client(workers: int | None = None, threads: int = 1) -> Iterator[Clien
                 threads_per_worker=threads,
                 host=LOOPBACK,
                 dashboard_address=f"{LOOPBACK}:0",
-                worker_dashboard_address=f"{LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},  # loading Bokeh would add seconds to every start
                 silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)

@@ -25,7 +25,7 @@ def find_rules(chance: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
 def without_sheet_edges(
     rules: list[np.ndarray], printed: list[np.ndarray], shape: tuple[int, ...], line: float
 ) -> list[np.ndarray]:
-    """A line along the scan's very edge, or well outside all print, is the edge of the sheet or of the film."""
+    """A line at the scan's very edge, or well outside all print, is the edge of the sheet or film."""
     size = np.array(shape[::-1])
     low, high = _RIM * size, (1 - _RIM) * size
     if printed:

@@ -1,5 +1,6 @@
 """From class probabilities on a straightened page to shapes: pictures first, then rules, then text."""
 
+import cv2
 import numpy as np
 
 from broadsheet.compiled import kernel
@@ -12,8 +13,8 @@ from broadsheet.regions.pictures import find_pictures
 from broadsheet.regions.raster import paint_outlines
 from broadsheet.regions.rules import find_rules, without_sheet_edges
 
-_TEXT_ODDS = 3  # against background: well above even, because later steps only widen the outlines
-_SCRAP, _SURE_SCRAP = 2.5, 0.7  # square lines, and the confidence that so small a block needs
+_LEAST_TEXT, _OF_NEARBY_PEAK = 0.4, 0.8
+_SCRAP, _SURE_SCRAP = 2.5, 0.6  # square lines, and the confidence that so small a block needs
 _LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 
 
@@ -23,10 +24,7 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     pictures = find_pictures(classes[PICTURE], classes[TEXT], line)
     outside = paint_outlines(pictures, grid) == 0
     across, down = find_rules(classes[RULE] * outside)
-    # What was nearly a picture is most often display type.
-    text = (classes[TEXT] + 0.5 * classes[PICTURE] > _TEXT_ODDS * classes[BACKGROUND]) & (
-        classes[TEXT] > 0.15
-    )
+    text = _text_mask(classes, line)
     gutters = find_gutters(side, classes[TEXT], line) | (paint_outlines(down, grid) > 0)
     barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
     barriers |= paint_outlines(across + down, grid) > 0
@@ -38,6 +36,14 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     confidences = _mean_probability(classes, numbers, np.array([BACKGROUND] + [kind for kind, _ in found]))
     shapes = (Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:]))
     return [shape for shape in shapes if not _is_speck(shape, line)]
+
+
+def _text_mask(classes: np.ndarray, line: float) -> np.ndarray:
+    """The threshold follows the nearby peak, so clear print is outlined tightly and faint print kept."""
+    printed = classes[TEXT] + 0.5 * classes[PICTURE]  # what was nearly a picture is most often display type
+    chance = printed / (printed + classes[BACKGROUND] + 1e-6) * (classes[TEXT] > 0.15)
+    peak = cv2.dilate(cv2.blur(chance, (5, 5)), np.ones((int(2 * line) | 1,) * 2, np.uint8))
+    return chance > np.maximum(_OF_NEARBY_PEAK * peak, _LEAST_TEXT)
 
 
 def _is_speck(shape: Shape, line: float) -> bool:
