@@ -3,6 +3,7 @@
 python -m jobs.bench PAGES [PART ...]
 """
 
+import gc
 import os
 import platform
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 import cv2
 from threadpoolctl import threadpool_limits
 
+from broadsheet.settings import GC_THRESHOLD
 from jobs.bench import catalog, ceiling, cost, growth, kernel, s3
 from jobs.tables import arguments
 
@@ -38,6 +40,7 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}")
+    gc.set_threshold(GC_THRESHOLD)  # as the command does
     cv2.setNumThreads(1)
     threadpool_limits(1)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")

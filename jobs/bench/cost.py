@@ -105,7 +105,7 @@ def tiles(pages: str, scratch: Path) -> None:
     """Tiles pay only when workers would otherwise be idle, so one page alone is timed too."""
     files, rows = sorted(files_of(pages), key=_pixels)[-4:], []
     with warm_cluster(files, scratch) as client:
-        for method, sizes in (("refined", (512, 1024, 8192)), ("oudjemia", (1024, 2048, 4096, 8192, 16384))):
+        for method, sizes in (("refined", (512, 8192)), ("oudjemia", (2048, 4096, 8192, 16384))):
             for size in sizes:
                 many, one = (
                     measure(
@@ -115,7 +115,7 @@ def tiles(pages: str, scratch: Path) -> None:
                         method=method,
                         tile_size=size,
                     )
-                    for n in (8, 1)
+                    for n in (4, 1)
                 )
                 rows.append([f"`{method}`", size, f"{many.cpu / many.pages:.2f}", f"{one.wall:.2f}"])
     print_table(

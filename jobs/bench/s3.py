@@ -14,7 +14,7 @@ from jobs.s3_proxy import S3Proxy
 from jobs.tables import print_table
 
 DELAY = 0.05
-_PAGES = 160
+_PAGES = 120
 
 
 def latency(pages: str, scratch: Path) -> None:
@@ -29,7 +29,7 @@ def latency(pages: str, scratch: Path) -> None:
             "client_kwargs": {"region_name": "us-east-1"},
         }
         bucket = Location.of("s3://bench", options)
-        bucket.fs.mkdir("bench")
+        bucket.fs.call_s3("create_bucket", Bucket="bench")
         for number, file in zip(range(_PAGES), cycle(files)):
             (bucket / f"in/{number}{file.suffix}").write(file.read_bytes())
         with warm_cluster(files, scratch, cores, REMOTE_THREADS) as client:

@@ -61,13 +61,14 @@ class Attempt:
         return failure(self.work, self.error, self.seconds)
 
     def written(self, sheet: Sheet, layout: Layout, store: Location) -> Record:
+        started = time.thread_time()
         known = source_columns(self.work.source, self.work.index, self.work.page_count)
         known |= {
-            "zarr_path": write_arrays(store, known["page_id"], layout),
             "confidence": mean_confidence(layout),
             "stray_ink": stray_ink(layout, sheet.grey, sheet.to_page),
-            "seconds": self.seconds,
+            "seconds": self.seconds + time.thread_time() - started,
             "warnings": "; ".join(dict.fromkeys(self.warnings)) or None,
+            "zarr_path": write_arrays(store, known["page_id"], layout),
         }
         return done_record(known, layout)
 
