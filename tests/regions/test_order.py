@@ -28,6 +28,11 @@ def test_a_story_over_two_columns_is_read_before_its_neighbour():
     )
 
 
+def test_thousands_of_tangled_scraps_are_read_from_the_top():
+    corners = np.random.default_rng(0).uniform(0, 1000, (5000, 2))
+    assert (np.diff(corners[reading_order(np.hstack([corners, corners + 60])), 1]) >= 0).all()
+
+
 @given(st.lists(st.tuples(*[st.integers(0, 50)] * 2, *[st.integers(1, 30)] * 2), max_size=25))
 def test_every_box_is_read_once(boxes):
     order = reading_order(np.array([(x, y, x + w, y + h) for x, y, w, h in boxes]))

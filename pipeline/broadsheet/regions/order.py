@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_MOST_TANGLED = 500  # more interlocked boxes are noise, not columns, and are simply read from the top
+
 
 def reading_order(boxes: np.ndarray) -> list[int]:
     """Indices of (x0, y0, x1, y1) boxes in reading order, for scripts that run left to right.
@@ -55,6 +57,8 @@ def _join_bands(boxes: np.ndarray, bands: list[np.ndarray]) -> list[np.ndarray]:
 def _untangle(boxes: np.ndarray, group: np.ndarray) -> list[np.ndarray]:
     """Interlocked boxes: take the leftmost one that has nothing above it, then the rest."""
     x0, y0, x1, _ = boxes[group].T
+    if len(group) > _MOST_TANGLED:
+        return list(group[np.lexsort((x0, y0)), None])
     for first in np.argsort(x0, kind="stable"):
         above = (x0 < x1[first]) & (x1 > x0[first]) & (y0 < y0[first])
         if not above.any():
