@@ -25,9 +25,10 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     outside = paint_outlines(pictures, grid) == 0
     across, down = find_rules(classes[RULE] * outside)
     text = _text_mask(classes, line)
-    gutters = find_gutters(side, classes[TEXT], line) | (paint_outlines(down, grid) > 0)
-    barriers = ~outside | dilated(paint_outlines(across, grid) > 0, 1, 2 * line) & (classes[TEXT] < 0.9)
-    barriers |= paint_outlines(across + down, grid) > 0
+    on_across, on_down = (paint_outlines(rules, grid) > 0 for rules in (across, down))
+    gutters = find_gutters(side, classes[TEXT], line) | on_down
+    beside_across = dilated(on_across, 1, 2 * line) & (classes[TEXT] < 0.9)
+    barriers = ~outside | on_across | on_down | beside_across
     blocks = find_blocks(text & ~find_breaks(classes[TEXT], line), gutters, barriers, line)
     rules = without_sheet_edges(across + down, blocks + pictures, grid, line)
 

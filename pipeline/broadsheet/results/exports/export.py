@@ -64,10 +64,8 @@ def export(
         lambda part: part.read("pages", ["page_id", "source_page", "source_pages"]).to_pydict()
     )
     names = Names(key for columns in keys for key in zip(*columns.values()))
-    writer, tally = (
-        FORMATS[format](Target(folder, names, selection._sources, images)),
-        Exported(done.count("pages")),
-    )
+    writer = FORMATS[format](Target(folder, names, selection._sources, images))
+    tally = Exported(done.count("pages"))
 
     def attempt(page: Page) -> tuple[Any, str | None] | PageError:
         try:
@@ -81,11 +79,9 @@ def export(
                 tally.failed, tally.problem = tally.failed + 1, str(outcome)
             else:
                 entry, warning = outcome
-                tally.pages, tally.warned, tally.problem = (
-                    tally.pages + 1,
-                    tally.warned + bool(warning),
-                    warning or tally.problem,
-                )
+                tally.pages += 1
+                tally.warned += bool(warning)
+                tally.problem = warning or tally.problem
                 yield entry
             progress(tally)
 
