@@ -1,10 +1,12 @@
 """A page's mask and labels, as Zarr arrays of one chunk each."""
 
 import hashlib
+import json
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from broadsheet.errors import BroadsheetError
 from broadsheet.layout import Layout
@@ -12,6 +14,7 @@ from broadsheet.storage import Location
 from broadsheet.store.root import group_metadata
 
 _ARRAY_FILES = ("zarr.json", "0.0")
+_ZSTD_LEVEL = 3  # its default
 
 
 def zarr_path(page_id: str) -> str:
@@ -32,19 +35,26 @@ def write_arrays(store: Location, page_id: str, layout: Layout) -> str:
 
 
 def _encode(values: np.ndarray, attributes: dict[str, Any]) -> dict[str, bytes]:
-    import zarr  # here, because it is slow to import and the driver never needs it
-
-    objects: dict[str, Any] = {}
-    zarr.create_array(
-        zarr.storage.MemoryStore(objects),
-        data=values,
-        chunks=values.shape,
-        attributes=attributes,
-        dimension_names=("y", "x"),
-        chunk_key_encoding={"name": "v2", "separator": "."},  # no folders below the array
-        config={"write_empty_chunks": True},  # so that a missing chunk always means damage
-    )
-    return {key: objects[key].to_bytes() for key in _ARRAY_FILES}
+    """The objects that `zarr` would write, at a quarter of its cost and without importing it."""
+    metadata = {
+        "zarr_format": 3,
+        "node_type": "array",
+        "shape": values.shape,
+        "data_type": values.dtype.name,
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": values.shape}},
+        "chunk_key_encoding": {"name": "v2", "configuration": {"separator": "."}},  # no folders below
+        "fill_value": 0,
+        "codecs": [
+            {"name": "bytes", "configuration": {"endian": "little"}},
+            {"name": "zstd", "configuration": {"level": _ZSTD_LEVEL, "checksum": False}},
+        ],
+        "attributes": attributes,
+        "dimension_names": ["y", "x"],
+    }
+    cells = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+    chunk = pa.Codec("zstd", _ZSTD_LEVEL).compress(cells.data, asbytes=True)
+    # An empty page's chunk is written too, so that a missing chunk always means damage.
+    return dict(zip(_ARRAY_FILES, (json.dumps(metadata, indent=1).encode(), chunk)))
 
 
 def read_array(store: Location, path: str, name: str) -> np.ndarray:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from broadsheet.errors import BroadsheetError
@@ -41,7 +40,9 @@ class Part:
             with pa.OSFile(file.path) if file.local else pa.BufferReader(file.read()) as stream:
                 if where is None:
                     return pq.ParquetFile(stream).read(columns, use_threads=False)
-                fragment = ds.ParquetFileFormat().make_fragment(stream)
+                from pyarrow import dataset  # here, because it imports pandas
+
+                fragment = dataset.ParquetFileFormat().make_fragment(stream)
                 return fragment.to_table(schema=schema, columns=columns, filter=where, use_threads=False)
         except FileNotFoundError:
             schema = _SCHEMAS[table]
