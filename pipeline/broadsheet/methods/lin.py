@@ -9,6 +9,7 @@ from broadsheet.methods.grid import INK_CONTRAST, cell_centres
 from broadsheet.regions.components import connected_layout
 from broadsheet.texture.analysis import analyse
 from broadsheet.texture.glcm import FEATURES
+from broadsheet.texture.thorough import thorough_fit
 
 BLOCK = 16
 PITCH = 14  # a block then holds one line of type and the gap below it, wherever it falls
@@ -26,7 +27,7 @@ class Lin(Method):
         return Sheet(at_pitch(page, PITCH, SIDES), page.width, page.height, (BLOCK, BLOCK))
 
     def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
-        texture = analyse(features)
+        texture = analyse(features, thorough_fit)
         blocks = clean_up(texture.classes)
         votes = texture.scores[texture.clusters, blocks] / len(FEATURES)
         mask, rows, columns = adjust_edges(blocks, sheet)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadsheet.texture.cluster import cluster
+from broadsheet.texture.cluster import Fit, cluster
 from broadsheet.texture.rank import name_clusters, rank_scores
 from broadsheet.texture.scaling import normalize, standardize
 
@@ -21,10 +21,10 @@ class Texture:
         return name_clusters(self.scores)[self.clusters]
 
 
-def analyse(features: np.ndarray, sample: int | None = None, starts: int = 3) -> Texture:
-    """Cluster and rank a page's (rows, columns, 5) features. `sample` and `starts` are `cluster`'s."""
+def analyse(features: np.ndarray, fit: Fit, sample: int | None = None) -> Texture:
+    """Cluster and rank a page's (rows, columns, 5) features. `fit` and `sample` are `cluster`'s."""
     standardized = standardize(features.reshape(-1, features.shape[2]))
-    clusters, centroids = cluster(normalize(standardized), sample, starts)
+    clusters, centroids = cluster(normalize(standardized), fit, sample)
     return Texture(
         standardized.reshape(features.shape), clusters.reshape(features.shape[:2]), rank_scores(centroids)
     )

@@ -2,7 +2,6 @@
 
 import cv2
 import numpy as np
-from scipy import fft
 
 # Lines of body type that fit in a page's long side: from a primer to a dense broadsheet.
 FEWEST_LINES, MOST_LINES = 16, 400
@@ -44,8 +43,8 @@ def lines_per_page(grey: np.ndarray) -> float | None:
 
 def _periods(windows: np.ndarray, shortest: int, longest: int) -> tuple[np.ndarray, np.ndarray]:
     """The period of each clearly periodic window, and its strength."""
-    size = fft.next_fast_len(windows.shape[1] + longest + 2, real=True)
-    correlation = fft.irfft(np.abs(fft.rfft(windows, size)) ** 2, size)[:, : longest + 2]
+    size = cv2.getOptimalDFTSize(windows.shape[1] + longest + 2)
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(windows, size)) ** 2, size)[:, : longest + 2]
     correlation /= correlation[:, :1]
     before, here, after = (correlation[:, shortest + step : longest + 1 + step] for step in (-1, 0, 1))
     dipped = np.minimum.accumulate(correlation, axis=1)[:, shortest : longest + 1] < 0

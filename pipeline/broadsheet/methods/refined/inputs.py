@@ -5,6 +5,7 @@ import numpy as np
 
 from broadsheet.methods.base import Page, Sheet, count_lines, resized, straight_sheet, working_side
 from broadsheet.texture.analysis import Texture, analyse
+from broadsheet.texture.cluster import quick_fit
 
 BLOCK = 8
 CELL = 2  # pixels along one cell of the network's output
@@ -45,7 +46,7 @@ def levelled(grey: np.ndarray) -> np.ndarray:
 
 
 def texture_of(features: np.ndarray) -> Texture:
-    return analyse(features, _FITTED_BLOCKS, starts=1)
+    return analyse(features, quick_fit, _FITTED_BLOCKS)
 
 
 def texture_planes(features: np.ndarray) -> np.ndarray:
