@@ -3,17 +3,13 @@
 python -m jobs.bench PAGES [PART ...]
 """
 
-import gc
 import os
 import platform
 import sys
 import tempfile
 from pathlib import Path
 
-import cv2
-from threadpoolctl import threadpool_limits
-
-from broadsheet.settings import GC_THRESHOLD
+from broadsheet.tuning import collect_seldom, keep_freed_memory, one_thread
 from jobs.bench import catalog, ceiling, cost, growth, kernel, s3
 from jobs.tables import arguments
 
@@ -40,9 +36,8 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}")
-    gc.set_threshold(GC_THRESHOLD)  # as the command does
-    cv2.setNumThreads(1)
-    threadpool_limits(1)
+    for tune in (collect_seldom, keep_freed_memory, one_thread):  # as workers do
+        tune()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in args.parts or PARTS:
         with tempfile.TemporaryDirectory() as scratch:

@@ -10,7 +10,6 @@ DEFAULT_METHOD = "refined"
 DEFAULT_TILE_SIZE = 8192  # see docs/performance.md
 DEFAULT_PAGE_SECONDS = 600  # an ordinary page takes under one
 DEMO_FOLDER = "broadsheet-demo"
-GC_THRESHOLD = 20_000  # at Python's 700, collecting takes a third of the time to import the libraries
 BLOCK_SIDES = range(2, 257)
 
 BlockSize = int | str | Sequence[int]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from broadsheet.archive.formats import open_document
 from broadsheet.errors import PageError
@@ -49,14 +49,12 @@ def printable(path: str) -> str:
     return path if path.isascii() else os.fsencode(path).decode("utf-8", "backslashreplace")
 
 
-@contextmanager
-def open_source(location: Location, version: str | None = None) -> Iterator["Document"]:
-    """Open a file of pages. Given its `version`, a remote file is kept for the next of its pages."""
+def fetch(location: Location, version: str | None = None) -> BinaryIO:
+    """A stream that waits for no network. Given its `version`, a remote file is kept for its next page."""
     try:
         if location.local:
-            stream: io.BufferedIOBase = open(location.path, "rb")  # noqa: SIM115 (closed below)
-        else:
-            stream = io.BytesIO(location.read() if version is None else _kept(location, version))
+            return open(location.path, "rb")
+        return io.BytesIO(location.read() if version is None else _kept(location, version))
     except FileNotFoundError:
         raise PageError(MISSING) from None
     except OSError as error:
@@ -65,7 +63,12 @@ def open_source(location: Location, version: str | None = None) -> Iterator["Doc
         if cause := _OBJECT_FAULTS.get(s3_code(error) or ""):
             raise PageError(cause) from None
         raise
-    with stream, open_document(stream) as document:  # type: ignore[arg-type]
+
+
+@contextmanager
+def open_source(location: Location, version: str | None = None) -> Iterator["Document"]:
+    """Open a file of pages. The arguments are `fetch`'s."""
+    with fetch(location, version) as stream, open_document(stream) as document:
         yield document
 
 

@@ -1,7 +1,6 @@
 """The `broadsheet` command. Commands import their work when called, so that `--help` is instant."""
 
 import functools
-import gc
 import io
 import signal
 import sys
@@ -14,7 +13,7 @@ import typer
 from broadsheet.cli import demo, evaluate, export, report, run, status, train
 from broadsheet.cli.output import complain
 from broadsheet.errors import BroadsheetError
-from broadsheet.settings import GC_THRESHOLD
+from broadsheet.tuning import collect_seldom
 from broadsheet.version import __version__
 
 app = typer.Typer(
@@ -63,7 +62,7 @@ def _broadsheet(
 
 
 def main() -> None:
-    gc.set_threshold(GC_THRESHOLD)
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file name may not fit the terminal's encoding
     for stop in (signal.SIGINT, signal.SIGTERM):

@@ -13,9 +13,11 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from broadsheet.errors import BroadsheetError
+from broadsheet.execution.worker import CORES_SETTING
 
 LOOPBACK = "127.0.0.1"
 _CONFIG = {
+    CORES_SETTING: 1,
     "distributed.scheduler.allowed-failures": 0,  # a dead worker's pages go straight to quarantine
     "distributed.worker.profile.enabled": False,
     # A worker holds no results to spill, and one paused for its libraries' memory would never resume.

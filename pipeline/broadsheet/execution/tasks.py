@@ -4,23 +4,26 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from broadsheet.archive.source import open_source
+from broadsheet.archive.formats import open_document
+from broadsheet.archive.source import fetch
 from broadsheet.errors import BroadsheetError, PageError
 from broadsheet.execution.backlog import Work
 from broadsheet.execution.job import Job
 from broadsheet.execution.watchdog import deadline
-from broadsheet.execution.worker import method_for
+from broadsheet.execution.worker import cores, method_for
 from broadsheet.layout import Layout
-from broadsheet.methods.base import Sheet
 from broadsheet.regions.coverage import mean_confidence, stray_ink
 from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
-from broadsheet.texture.glcm import glcm_features
 from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
+
+if TYPE_CHECKING:  # the driver imports this module, and should not wait for numba
+    from broadsheet.methods.base import Sheet
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Attempt:
     def failed(self) -> Record:
         return failure(self.work, self.error, self.seconds)
 
-    def written(self, sheet: Sheet, layout: Layout, store: Location) -> Record:
+    def written(self, sheet: "Sheet", layout: Layout, store: Location) -> Record:
         started = time.thread_time()
         known = source_columns(self.work.source, self.work.index, self.work.page_count)
         known |= {
@@ -78,7 +81,7 @@ class LargePage:
     """A decoded page that waits on its worker for tile tasks. The driver sees only its type."""
 
     attempt: Attempt
-    sheet: Sheet
+    sheet: "Sheet"
     grid: list[list[Tile]]
 
     def __sizeof__(self) -> int:  # tells Dask what moving it would cost
@@ -95,7 +98,11 @@ def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
     with attempt.step(job):
         if source.problem:
             raise PageError(source.problem)
-        with open_source(source.location, source.version if work.page_count else None) as document:
+        stream = fetch(source.location, source.version if work.page_count else None)
+    if attempt.error:
+        return attempt.failed()
+    with cores(), attempt.step(job):
+        with stream, open_document(stream) as document:
             if work.page_count is None and document.page_count > 1:
                 return ManyPages(document.page_count)
             attempt.work = replace(work, page_count=work.page_count or 1)
@@ -117,6 +124,8 @@ def cut(large: LargePage, row: int, column: int) -> tuple[np.ndarray, tuple[int,
 
 
 def glcm(tile: tuple[np.ndarray, tuple[int, int]]) -> tuple[np.ndarray, float]:
+    from broadsheet.texture.glcm import glcm_features
+
     started = time.thread_time()
     return glcm_features(*tile), time.thread_time() - started
 
@@ -126,7 +135,7 @@ def join(large: LargePage, tiles: list[list[tuple[np.ndarray, float]]], job: Job
     spent = sum(seconds for row in tiles for _, seconds in row)
     method = method_for(job)
     attempt = replace(large.attempt, seconds=large.attempt.seconds + spent)
-    with attempt.step(job):
+    with cores(), attempt.step(job):
         features = join_tiles([[features for features, _ in row] for row in tiles])
         layout = method.finish(large.sheet, features)
     return attempt.failed() if attempt.error else attempt.written(large.sheet, layout, job.store)
