@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from broadsheet.compiled import kernel
+from broadsheet.compiled import inlined, kernel
 from broadsheet.regions.morphology import closed, opened
 from broadsheet.regions.runs import chains
 
@@ -47,26 +47,31 @@ def _without_notches(text: np.ndarray, walls: np.ndarray, line: float) -> np.nda
     return text | _notches(text, walls, depth) | _notches(text[::-1].copy(), walls[::-1].copy(), depth)[::-1]
 
 
-@kernel
 def _notches(text: np.ndarray, walls: np.ndarray, deepest: int) -> np.ndarray:
     """Gaps in a row that hang from unbroken text above and end, or lose a side, within `deepest` rows."""
-    height, width = text.shape
     filled = np.zeros_like(text)
-    for row in range(1, height):
-        start = -1
-        for end in range(1, width):
-            if text[row, end - 1] and not text[row, end]:
-                start = end
-            elif start > 0 and text[row, end] and not text[row, end - 1] and text[row - 1, start:end].all():
-                _fill_notch(text, walls, row, start, end, deepest, filled)
+    _fill_notches(text, walls, np.empty((deepest, 2), np.int64), filled)
     return filled
 
 
 @kernel
-def _fill_notch(
-    text: np.ndarray, walls: np.ndarray, top: int, start: int, end: int, deepest: int, filled: np.ndarray
-) -> None:
-    spans, count, middle = np.empty((deepest, 2), np.int64), 0, (start + end) // 2
+def _fill_notches(text: np.ndarray, walls: np.ndarray, spans: np.ndarray, filled: np.ndarray) -> None:
+    for row in range(1, len(text)):
+        start, here, above = 0, text[row], text[row - 1]  # 0 while no such gap is open
+        for end in range(1, len(here)):
+            if not here[end]:
+                start = (end if here[end - 1] else start) if above[end] else 0
+            elif start:
+                for depth in range(_trace_notch(text, walls, row, (start + end) // 2, spans)):
+                    for column in range(spans[depth, 0], spans[depth, 1]):
+                        filled[row + depth, column] = True
+                start = 0
+
+
+@inlined
+def _trace_notch(text: np.ndarray, walls: np.ndarray, top: int, middle: int, spans: np.ndarray) -> int:
+    """Write the gap's span in each row, and return their count: 0 if it is no notch."""
+    count = 0
     for row in range(top, len(text)):
         left = right = middle
         while left >= 0 and not text[row, left] and not walls[row, left]:
@@ -74,24 +79,23 @@ def _fill_notch(
         while right < text.shape[1] and not text[row, right] and not walls[row, right]:
             right += 1
         if left == right and not text[row, middle]:  # a gutter or a rule
-            return
+            return 0
         if left == right or left < 0 or right == text.shape[1] or not (text[row, left] and text[row, right]):
             break
-        if count == deepest:
-            return
+        if count == len(spans):
+            return 0
         spans[count, 0], spans[count, 1] = left, right
         count += 1
-    for index in range(count):
-        filled[top + index, spans[index, 0] : spans[index, 1]] = True
+    return count
 
 
 def _outlines(y: int, lefts: np.ndarray, rights: np.ndarray, line: float) -> Iterator[np.ndarray]:
-    costs = _STEP_COST * line**2, _CUTTING_COST
-    left, right = -_staircase(-lefts, *costs), _staircase(rights, *costs)
+    cost = _STEP_COST * line**2
+    left, right = -_staircase(-lefts, cost), _staircase(rights, cost)
     for top, bottom in pairwise([0, *_breaks(left, right, line), len(left)]):
         widths = right[top:bottom] - left[top:bottom]
         if bottom - top >= 3 and widths.min() > 0 and widths.sum() >= _SMALLEST * line**2:
-            yield np.concatenate([_edge(right[top:bottom], y + top), _edge(left[top:bottom], y + top)[::-1]])
+            yield np.array(_edge(right[top:bottom], y + top) + _edge(left[top:bottom], y + top)[::-1], float)
 
 
 def _breaks(left: np.ndarray, right: np.ndarray, line: float) -> list[int]:
@@ -110,39 +114,33 @@ def _breaks(left: np.ndarray, right: np.ndarray, line: float) -> list[int]:
     return breaks
 
 
-@kernel
-def _edge(xs: np.ndarray, top: int) -> np.ndarray:
+def _edge(xs: np.ndarray, top: int) -> list[tuple[int, int]]:
     """The corners down one side."""
-    corners, count = np.empty((2 * len(xs), 2)), 0
-    for row in range(len(xs)):
-        if row == 0 or xs[row] != xs[row - 1]:
-            corners[count, 0] = corners[count + 1, 0] = xs[row]
-            corners[count, 1] = top + row
-            count += 2
-        corners[count - 1, 1] = top + row + 1
-    return corners[:count]
+    rows = [0, *((xs[1:] != xs[:-1]).nonzero()[0] + 1).tolist(), len(xs)]
+    return [(xs[first], top + row) for first, last in pairwise(rows) for row in (first, last)]
+
+
+def _staircase(edge: np.ndarray, step_cost: float) -> np.ndarray:
+    """The cheapest stepped line along a right-hand edge, by dynamic programming over its position."""
+    low = edge.min()
+    fitted = edge - low
+    stepped = np.empty((len(edge), fitted.max() + 1), np.bool_)
+    _fit_steps(fitted, step_cost, np.zeros(stepped.shape[1]), stepped)
+    return fitted + low
 
 
 @kernel
-def _staircase(edge: np.ndarray, step_cost: float, cutting_cost: float) -> np.ndarray:
-    """The cheapest stepped line along a right-hand edge, by dynamic programming over its position."""
-    low = high = edge[0]
-    for x in edge:
-        low, high = min(low, x), max(high, x)
-    costs = np.zeros(high - low + 1)
-    stepped = np.zeros((len(edge), len(costs)), np.bool_)
-    best = np.zeros(len(edge) + 1, np.int64)  # the cheapest position before each row
+def _fit_steps(edge: np.ndarray, step_cost: float, costs: np.ndarray, stepped: np.ndarray) -> None:
+    """In place. On the way down, `edge` takes the cheapest position before each row."""
+    best = 0
     for row in range(len(edge)):
-        by_step, least = costs[best[row]] + step_cost, np.inf
+        wanted, by_step, least = edge[row], costs[best] + step_cost, np.inf
+        edge[row] = best
         for x in range(len(costs)):
-            misfit = x + low - edge[row]
             stepped[row, x] = by_step < costs[x]
-            costs[x] = min(costs[x], by_step) + max(misfit, -cutting_cost * misfit)
+            misfit = x - wanted if x > wanted else _CUTTING_COST * (wanted - x)
+            costs[x] = (by_step if stepped[row, x] else costs[x]) + misfit
             if costs[x] < least:
-                least, best[row + 1] = costs[x], x
-    fitted, x = np.empty(len(edge), np.int64), best[-1]
+                least, best = costs[x], x
     for row in range(len(edge) - 1, -1, -1):
-        fitted[row] = x + low
-        if stepped[row, x]:
-            x = best[row]
-    return fitted
+        best, edge[row] = edge[row] if stepped[row, best] else best, best

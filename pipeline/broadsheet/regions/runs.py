@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from broadsheet.compiled import kernel
+from broadsheet.compiled import inlined, kernel
 
 
 def chains(
@@ -14,7 +14,8 @@ def chains(
 
     A chain ends where runs fork or merge, or with `through_forks` goes on along the widest overlap.
     """
-    runs = _chained_runs(np.ascontiguousarray(mask), through_forks)
+    runs = np.empty((len(mask) * (mask.shape[1] // 2 + 1), 4), np.int32)
+    runs = runs[: _chain_runs(np.ascontiguousarray(mask), through_forks, runs)]
     runs = runs[np.argsort(runs[:, 0], kind="stable")]
     lengths = np.bincount(runs[:, 0])
     for end, length in zip(np.cumsum(lengths).tolist(), lengths.tolist()):
@@ -24,10 +25,9 @@ def chains(
 
 
 @kernel
-def _chained_runs(mask: np.ndarray, through_forks: bool) -> np.ndarray:
-    """(chain, row, start, end) of every run."""
+def _chain_runs(mask: np.ndarray, through_forks: bool, runs: np.ndarray) -> int:
+    """Write (chain, row, start, end) of every run, and return their count."""
     height, width = mask.shape
-    runs = np.empty((height * (width // 2 + 1), 4), np.int32)
     count = chain_count = previous = 0
     for row in range(height):
         first, x = count, 0
@@ -41,20 +41,20 @@ def _chained_runs(mask: np.ndarray, through_forks: bool) -> np.ndarray:
             x += 1
         for run in range(first, count):
             above, parent = _touching(runs, run, previous, first)
-            below, heir = _touching(runs, parent, first, count) if above else (0, -1)
-            if heir == run and (through_forks or above == below == 1):
+            below, heir = _touching(runs, parent, first, count)
+            if above and heir == run and (through_forks or above == below == 1):
                 runs[run, 0] = runs[parent, 0]
             else:
                 runs[run, 0] = chain_count
                 chain_count += 1
         previous = first
-    return runs[:count]
+    return count
 
 
-@kernel
+@inlined
 def _touching(runs: np.ndarray, run: int, first: int, last: int) -> tuple[int, int]:
     """How many of the runs from `first` to `last` overlap `run`, and which does most."""
-    count, best, widest = 0, -1, 0
+    count, best, widest = 0, run, 0
     for other in range(first, last):
         overlap = min(runs[other, 3], runs[run, 3]) - max(runs[other, 2], runs[run, 2])
         count += overlap > 0

@@ -53,13 +53,19 @@ def _is_speck(shape: Shape, line: float) -> bool:
     return doubtful and bool(np.ptp(shape.outline, axis=0).prod() < _SCRAP * line**2)
 
 
-@kernel
 def _mean_probability(classes: np.ndarray, numbers: np.ndarray, kinds: np.ndarray) -> np.ndarray:
     totals, counts = np.zeros(len(kinds)), np.full(len(kinds), 1e-9)
+    _add_up(classes, numbers, kinds, totals, counts)
+    return totals / counts
+
+
+@kernel
+def _add_up(
+    classes: np.ndarray, numbers: np.ndarray, kinds: np.ndarray, totals: np.ndarray, counts: np.ndarray
+) -> None:
     for row in range(numbers.shape[0]):
         for column in range(numbers.shape[1]):
             number = numbers[row, column]
             if number:
                 totals[number] += classes[kinds[number], row, column]
                 counts[number] += 1
-    return totals / counts

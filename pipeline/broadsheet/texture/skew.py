@@ -59,7 +59,9 @@ def _sharpest(
 ) -> float | None:
     """The angle at which neighbouring profiles add up most sharply, or None if none stands out."""
     profiles = cv2.GaussianBlur(profiles, (5, 1), 0.8)  # or whole-pixel shifts would favour 0
-    energies = np.array([_energy(profiles, np.tan(np.radians(a)) * _STRIP, together) for a in angles])
+    shifts = np.outer(np.tan(np.radians(angles)) * _STRIP, np.arange(together) - together / 2)
+    total = np.zeros(profiles.shape[1], np.float32)
+    energies = np.array([_energy(profiles, offsets, total) for offsets in np.rint(shifts).astype(np.int64)])
     best = int(energies.argmax())
     if best in (0, len(angles) - 1) or energies[best] <= least_gain * energies.min():
         return None
@@ -68,16 +70,17 @@ def _sharpest(
 
 
 @kernel
-def _energy(profiles: np.ndarray, shift: float, together: int) -> float:
-    length, energy = profiles.shape[1], 0.0
-    total = np.empty(length, np.float32)
-    for first in range(0, len(profiles), together):
-        total[:] = 0
-        for strip in range(first, min(first + together, len(profiles))):
-            offset = int(np.rint((strip - first - together / 2) * shift))
-            source, target = profiles[strip, max(offset, 0) :], total[max(-offset, 0) :]
-            for y in range(min(len(source), len(target))):
-                target[y] += source[y]
-        for y in range(length):
-            energy += total[y] * total[y]
+def _energy(profiles: np.ndarray, offsets: np.ndarray, total: np.ndarray) -> float:
+    """Of the sums of each `len(offsets)` neighbouring profiles, each moved by its offset."""
+    energy = 0.0
+    for strip in range(len(profiles)):
+        place = strip % len(offsets)
+        offset = offsets[place]
+        source, target = profiles[strip, offset * (offset > 0) :], total[-offset * (offset < 0) :]
+        for y in range(len(total) - abs(offset)):
+            target[y] += source[y]
+        if place == len(offsets) - 1 or strip == len(profiles) - 1:
+            for y in range(len(total)):
+                energy += total[y] * total[y]
+                total[y] = 0
     return energy

@@ -82,7 +82,7 @@ def reduce_bits(packed: np.ndarray, width: int, factor: int, zero: int, one: int
     counts[:, :per_byte] = np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(256, -1, factor).sum(2)
     lanes = counts.view(np.uint32)[:, 0].copy()
     sums = np.zeros((max(len(packed) // factor, 1), packed.shape[1]), np.uint32)
-    _add_rows(packed, lanes, factor, sums)
+    _add_rows(packed[: len(sums) * factor], lanes, factor, sums)
     ones = sums.view(np.uint8).reshape(len(sums), -1, 4)[:, :, :per_byte].reshape(len(sums), -1)
     greys = np.rint(zero + (one - zero) * np.minimum(np.arange(256) / factor**2, 1)).astype(np.uint8)
     return cv2.LUT(ones[:, : max(width // factor, 1)], greys)
@@ -91,7 +91,7 @@ def reduce_bits(packed: np.ndarray, width: int, factor: int, zero: int, one: int
 @kernel
 def _add_rows(packed: np.ndarray, lanes: np.ndarray, factor: int, sums: np.ndarray) -> None:
     # A byte's counts sit in the byte lanes of one word, so one addition serves up to four squares.
-    for y in range(min(len(packed), len(sums) * factor)):
+    for y in range(len(packed)):
         row, total = packed[y], sums[y // factor]
         for x in range(len(row)):
             total[x] += lanes[row[x]]
