@@ -18,6 +18,7 @@ PREVIEW_SIDE = 1500
 _TYPICAL_LINES = 100  # for a page that shows no lines of type
 _MAX_ENLARGEMENT = 2
 _SCALE_STEPS = 6  # to an octave
+_WIDEST_BLUR = 0.6  # the variance that three taps can give
 
 
 class Page(Protocol):
@@ -55,6 +56,9 @@ class Method(ABC):
     def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
         """Find the regions, given the GLCM features of the sheet's blocks (empty if it has none)."""
 
+    def release_memory(self) -> None:  # noqa: B027 (most methods keep none)
+        """Give up what is kept from page to page for speed, to make room for a large file."""
+
     def segment(self, sheet: Sheet) -> Layout:
         """The rest of a sheet's way in one piece. A cluster does the same by tile."""
         return self.finish(sheet, glcm_features(sheet.grey, sheet.block) if sheet.block else np.empty(0))
@@ -87,7 +91,14 @@ def resized(page: Page, long_side: int, least: float = 1.0) -> np.ndarray:
     size = (max(round(page.width * scale), 1), max(round(page.height * scale), 1))
     if size == grey.shape[::-1]:
         return grey
-    return cv2.resize(grey, size, interpolation=cv2.INTER_AREA if size[1] < len(grey) else cv2.INTER_LINEAR)
+    # Averaging over areas spreads a pixel more than interpolating does, by this variance. A blur that
+    # makes up the difference gives nearly the same page in a third of the time.
+    variance = ((max(grey.shape) / long_side) ** 2 - 1) / 12
+    if variance > _WIDEST_BLUR:
+        return cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
+    if variance > 0:
+        grey = cv2.GaussianBlur(grey, (3, 3), np.sqrt(0.5 / np.log(2 / variance - 2)))
+    return cv2.resize(grey, size, interpolation=cv2.INTER_LINEAR)
 
 
 def at_pitch(page: Page, pitch: float, sides: tuple[int, int]) -> np.ndarray:

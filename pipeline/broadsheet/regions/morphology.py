@@ -29,11 +29,17 @@ def dilated(mask: np.ndarray, height: float, width: float) -> np.ndarray:
 
 def components(mask: np.ndarray, least_area: float = 0) -> Iterator[tuple[Box, np.ndarray]]:
     """Each 8-connected component's box, and its cells within that box."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=8)
-    for label, (x, y, width, height, area) in enumerate(stats[1:].tolist(), 1):
-        if area >= least_area:
-            box = np.s_[y : y + height, x : x + width]
-            yield box, labels[box] == label
+    _, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=8)
+    # OpenCV's own statistics visit every cell, and take several times as long as tracing the edges.
+    edges, nesting = cv2.findContours(mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    outer = {
+        labels[edge[0, 0, 1], edge[0, 0, 0]]: edge for n, edge in enumerate(edges) if nesting[0, n, 3] < 0
+    }
+    for label in sorted(outer):
+        x, y, width, height = cv2.boundingRect(outer[label])
+        box = np.s_[y : y + height, x : x + width]
+        if width * height >= least_area and np.count_nonzero(cells := labels[box] == label) >= least_area:
+            yield box, cells
 
 
 def without_small(mask: np.ndarray, least_area: float) -> np.ndarray:

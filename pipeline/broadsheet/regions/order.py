@@ -1,5 +1,7 @@
 """Reading order: down each column, after any headline that spans several."""
 
+from itertools import pairwise
+
 import numpy as np
 
 _MOST_TANGLED = 500  # more interlocked boxes are noise, not columns, and are simply read from the top
@@ -40,7 +42,8 @@ def _part(boxes: np.ndarray, group: np.ndarray) -> list[np.ndarray]:
 def _split(boxes: np.ndarray, group: np.ndarray, axis: int) -> list[np.ndarray]:
     group = group[np.argsort(boxes[group, axis], kind="stable")]
     reach = np.maximum.accumulate(boxes[group, axis + 2])
-    return np.split(group, np.flatnonzero(boxes[group[1:], axis] >= reach[:-1]) + 1)
+    gaps = (boxes[group[1:], axis] >= reach[:-1]).nonzero()[0] + 1
+    return [group[first:last] for first, last in pairwise([0, *gaps.tolist(), len(group)])]
 
 
 def _join_bands(boxes: np.ndarray, bands: list[np.ndarray]) -> list[np.ndarray]:
