@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from broadsheet.results.results import Results
 
 MIN_TILE_SIZE = 64
-REMOTE_THREADS = 2  # a worker computes one page while it waits for another's bytes
+REMOTE_THREADS = 3  # a worker computes one page while it fetches the next and stores the last
 
 
 def segment(

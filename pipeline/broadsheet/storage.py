@@ -90,6 +90,11 @@ class Location:
                 return self.fs.cat_file(self.path, max_concurrency=1)
             return self.fs.cat_file(self.fs_path, start=0 if limit else None, end=limit)
 
+    def pieces(self, size: int) -> Iterator[bytes]:
+        """As `read`, `size` bytes at a time."""
+        with self.explained("read"), self.fs.open(self.fs_path, "rb", cache_type="none") as stream:
+            yield from iter(lambda: stream.read(size), b"")
+
     def write(self, data: bytes) -> None:
         """Create or replace the file in one step: a reader sees the old bytes or the new."""
         with self.explained("write", missing_is_fault=True):

@@ -1,7 +1,9 @@
 """Settings for a whole process. The command and the workers make them; importing Broadsheet does not."""
 
 import atexit
+import ctypes
 import gc
+import platform
 from functools import cache
 
 _GC_THRESHOLD = 20_000  # at Python's 700, collecting takes a third of the time to import the libraries
@@ -17,13 +19,14 @@ def collect_seldom() -> None:
 @cache
 def keep_freed_memory() -> None:
     """Dask has glibc return every freed array to the system, and each page would fault it all in again."""
-    import ctypes
-    import platform
-
-    if platform.libc_ver()[0] == "glibc":
-        libc = ctypes.CDLL(None)
+    if libc := _glibc():
         libc.mallopt(_M_MMAP_THRESHOLD, 32 << 20)  # the most that it takes
         libc.mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+
+
+def release_freed_memory() -> None:
+    if libc := _glibc():
+        libc.malloc_trim(0)
 
 
 @cache
@@ -34,3 +37,8 @@ def one_thread() -> None:
 
     cv2.setNumThreads(1)
     threadpool_limits(1)
+
+
+@cache
+def _glibc() -> ctypes.CDLL | None:
+    return ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None

@@ -3,6 +3,7 @@ import struct
 import zlib
 from functools import cache
 
+import cv2
 import numpy as np
 import pypdfium2 as pdfium
 import pytest
@@ -13,6 +14,7 @@ from PIL import Image
 
 import broadsheet
 from broadsheet.archive.formats import base, open_document
+from broadsheet.archive.pixels import to_grey
 from tests.pages import SHARED, agreement, drawn, needs_shared
 
 WIDTH, HEIGHT = 1025, 1401
@@ -57,6 +59,7 @@ SAVED_AS = {
     "16-bit min-is-white": lambda g: tiff((255 - g).astype(np.uint16) * 257, photometric="miniswhite"),
     "48-bit TIFF": lambda g: tiff(np.dstack([g.astype(np.uint16) * 257] * 3), photometric="rgb"),
     "12 bits in 48": lambda g: tiff(np.dstack([g.astype(np.uint16) * 16] * 3), photometric="rgb"),
+    "12 bits in a 48-bit PNG": lambda g: cv2.imencode(".png", np.dstack([g.astype(np.uint16) * 16] * 3))[1],
     "float TIFF": lambda g: tiff(g / np.float32(255)),
     "tiled BigTIFF": lambda g: tiff(g, bigtiff=True, tile=(256, 256), compression="zlib"),
     "pyramid": lambda g: tiff(g, g[::2, ::2], g[::4, ::4]),
@@ -88,10 +91,19 @@ def test_one_page_gives_one_layout_however_it_was_saved(how, tmp_path):
     assert agreement(layout.mask, plain_layout().mask) >= 0.95
     with open_document(io.BytesIO(file.read_bytes())) as document:
         assert document.page_count == 1
+        assert np.mean(document.page(0).image()) == pytest.approx(grey().mean(), abs=6)
         for long_side in (150, 300, 700):
             small = document.page(0).grey(long_side)
             assert long_side <= max(small.shape) <= 2 * long_side
             assert small.mean() == pytest.approx(grey().mean(), abs=6)
+
+
+@pytest.mark.parametrize("reduction", [1, 4, 128])
+def test_a_page_converted_in_bands_has_one_white_and_no_seams(reduction):
+    shaded = np.linspace(0, 255, 300 * 130).reshape(300, 130).astype(np.uint8)
+    whole = np.asarray(Image.fromarray(shaded).reduce(reduction))
+    for image in (Image.fromarray(shaded).convert("RGBA"), Image.fromarray(shaded.astype(np.uint16) * 257)):
+        np.testing.assert_array_equal(to_grey(image, reduction), whole)
 
 
 @pytest.mark.parametrize("polarity", [0, 1])

@@ -1,4 +1,6 @@
 import json
+import os
+import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
@@ -6,6 +8,7 @@ from itertools import count
 import pytest
 
 import broadsheet
+from broadsheet.archive import source
 from broadsheet.archive.discover import discover
 from broadsheet.storage import Location
 from broadsheet.store import lease
@@ -45,6 +48,20 @@ def test_s3_to_s3_in_six_requests_a_page_and_with_no_secret_stored(run_s3, s3, t
 
     s3.put("in/p001.png", save(tmp_path / "new.png", seed=7).read_bytes())
     assert run_s3(out="in/out").done == 1
+
+
+def test_a_large_file_waits_on_disk_if_it_can_and_still_fails_alone(s3, monkeypatch):
+    monkeypatch.setattr(source, "LARGE_BYTES", 200)
+    s3.put("big.tif", data := bytes(range(256)))
+    file = Location.of(s3 / "big.tif", s3.options)
+    with source.fetch(file, large=True) as stream:
+        assert os.pread(stream.fileno(), 1000, 0) == data
+    s3.refuse = lambda method, path: (403, "AccessDenied")
+    with pytest.raises(broadsheet.PageError, match="access to the file was refused"):
+        source.fetch(file, large=True)
+    s3.refuse = lambda method, path: None
+    monkeypatch.setattr(tempfile, "tempdir", os.devnull)
+    assert source.fetch(file, large=True).read() == data
 
 
 def test_listing_is_paged_and_streamed(s3):

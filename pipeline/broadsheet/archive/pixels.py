@@ -1,5 +1,7 @@
 """Any Pillow mode or NumPy array to upright 8-bit pixels on white paper."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 from PIL import Image
@@ -18,6 +20,7 @@ _TURNS = {
 }
 _DEEP_MODES = ("I", "I;16", "I;16B", "I;16L", "I;16N", "F")
 _SCANNER_DEPTHS = (8, 10, 12, 14, 16, 32)
+_BAND_ROWS = 64
 
 
 def upright(image: Image.Image, orientation: int | None) -> Image.Image:
@@ -29,21 +32,33 @@ def upright_size(size: tuple[int, int], orientation: int | None) -> tuple[int, i
 
 
 def to_grey(image: Image.Image, reduction: int = 1) -> np.ndarray:
-    image = _flattened(image)
-    if image.mode != "L":
-        image = image.convert("L")
-    return np.asarray(image.reduce(reduction) if reduction > 1 else image)
+    """`reduction` is a power of two."""
+    bands = _plain_bands(image, max(_BAND_ROWS, reduction))
+    return np.concatenate([band.convert("L").reduce(reduction) for band in bands])
 
 
 def to_colour(image: Image.Image) -> Image.Image:
     """The image in mode L if it has no colour channels, else in RGB."""
-    image = _flattened(image)
-    return image.convert("L" if image.mode in ("1", "L") else "RGB")
+    (whole,) = _plain_bands(image, image.height)
+    return whole.convert("L" if whole.mode in ("1", "L") else "RGB")
 
 
-def _flattened(image: Image.Image) -> Image.Image:
+def _plain_bands(image: Image.Image, rows: int) -> Iterator[Image.Image]:
+    """Opaque bands of 8 bits. Converting a large page in one piece would take several times its memory."""
+    image.load()
+    tops = range(0, image.height, rows)
+
+    def bands() -> Iterator[Image.Image]:
+        for top in tops:
+            yield image.crop((0, top, image.width, min(top + rows, image.height))) if len(tops) > 1 else image
+
     if image.mode in _DEEP_MODES:  # Pillow's own conversion clips these at 255
-        return Image.fromarray(eight_bit(np.asarray(image)))
+        white = max(_white(np.asarray(band)) for band in bands())
+        return (Image.fromarray(eight_bit(np.asarray(band), white)) for band in bands())
+    return map(_on_paper, bands())
+
+
+def _on_paper(image: Image.Image) -> Image.Image:
     if image.mode == "LAB":
         return image.getchannel("L")
     if image.has_transparency_data:
@@ -52,19 +67,26 @@ def _flattened(image: Image.Image) -> Image.Image:
     return image
 
 
-def eight_bit(values: np.ndarray) -> np.ndarray:
-    """Scale by the depth that the values use: 12-bit data often comes in a 16-bit file."""
+def eight_bit(values: np.ndarray, white: float | None = None) -> np.ndarray:
+    """Scale `white` to 255. By default it is that of the depth which the values use."""
     if values.dtype == np.uint8:
         return values
-    if values.dtype.kind == "f":
-        values = np.nan_to_num(values, nan=0, posinf=0, neginf=0)
-    peak = values.max()
+    scale = 255 / (white or _white(values))
+    if values.dtype != np.uint16:
+        values = np.maximum(_finite(values).astype(np.float32), 0)
+    return cv2.convertScaleAbs(values, alpha=scale).reshape(values.shape)
+
+
+def _white(values: np.ndarray) -> float:
+    """12-bit data often comes in a 16-bit file."""
+    peak = _finite(values).max()
     if values.dtype.kind in "fb" and peak <= 1:
-        white = 1
-    else:
-        white = next((2**depth - 1 for depth in _SCANNER_DEPTHS if peak < 2**depth), peak)
-    values = values.astype(np.uint16 if values.dtype.kind == "u" and peak < 2**16 else np.float32, copy=False)
-    return cv2.convertScaleAbs(np.maximum(values, 0), alpha=255 / white).reshape(values.shape)
+        return 1
+    return next((2**depth - 1 for depth in _SCANNER_DEPTHS if peak < 2**depth), peak)
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(values, nan=0, posinf=0, neginf=0) if values.dtype.kind == "f" else values
 
 
 class ImagePage:

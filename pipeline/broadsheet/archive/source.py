@@ -3,8 +3,10 @@
 import hashlib
 import io
 import os
+import tempfile
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, BinaryIO
@@ -16,12 +18,14 @@ from broadsheet.storage import Location, StorageError, s3_code
 if TYPE_CHECKING:
     from broadsheet.archive.formats.base import Document
 
+LARGE_BYTES = 64 << 20  # most often a TIFF master, which takes as much again to decode
 MISSING = "the file does not exist"
 # S3 errors that concern one object. Any other would fail every page, and so stops the run.
 _OBJECT_FAULTS = {
     "AccessDenied": "access to the file was refused",
     "InvalidObjectState": "the file is in archival storage and must be restored first",
 }
+_KEEPING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class Source:
         given = sorted((key, value) for key, value in self.metadata.items() if value is not None)
         return hashlib.blake2b(repr((self.size, self.version, given)).encode(), digest_size=8).hexdigest()
 
+    @property
+    def large(self) -> bool:
+        return (self.size or 0) > LARGE_BYTES
+
     def page_id(self, index: int, page_count: int | None) -> str:
         return f"{self.name}#{index + 1}" if page_count and page_count > 1 else self.name
 
@@ -49,12 +57,21 @@ def printable(path: str) -> str:
     return path if path.isascii() else os.fsencode(path).decode("utf-8", "backslashreplace")
 
 
-def fetch(location: Location, version: str | None = None) -> BinaryIO:
-    """A stream that waits for no network. Given its `version`, a remote file is kept for its next page."""
+def fetch(location: Location, version: str | None = None, large: bool = False) -> BinaryIO:
+    """A stream that waits for no network.
+
+    Given its `version`, a remote file is kept for its next page. Otherwise a `large` one waits on disk.
+    """
     try:
         if location.local:
             return open(location.path, "rb")
-        return io.BytesIO(location.read() if version is None else _kept(location, version))
+        if version is not None:
+            with _KEEPING:  # or each thread would fetch the file for itself
+                return io.BytesIO(_kept(location, version))
+        if large:
+            with suppress(OSError, StorageError):  # a plain read needs no disk, and names a fault exactly
+                return _spooled(location)
+        return io.BytesIO(location.read())
     except FileNotFoundError:
         raise PageError(MISSING) from None
     except OSError as error:
@@ -75,3 +92,12 @@ def open_source(location: Location, version: str | None = None) -> Iterator["Doc
 @lru_cache(maxsize=1)
 def _kept(location: Location, version: str) -> bytes:
     return location.read()
+
+
+def _spooled(location: Location) -> BinaryIO:
+    with ExitStack() as on_failure:
+        spool = on_failure.enter_context(tempfile.TemporaryFile())
+        spool.writelines(location.pieces(LARGE_BYTES // 2))
+        spool.flush()
+        on_failure.pop_all()
+    return spool

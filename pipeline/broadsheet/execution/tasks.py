@@ -21,6 +21,7 @@ from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
 from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
+from broadsheet.tuning import release_freed_memory
 
 if TYPE_CHECKING:  # the driver imports this module, and should not wait for numba
     from broadsheet.methods.base import Sheet
@@ -98,10 +99,13 @@ def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
     with attempt.step(job):
         if source.problem:
             raise PageError(source.problem)
-        stream = fetch(source.location, source.version if work.page_count else None)
+        stream = fetch(source.location, source.version if work.page_count else None, source.large)
     if attempt.error:
         return attempt.failed()
     with cores(), attempt.step(job):
+        if source.large:
+            method.release_memory()
+            release_freed_memory()
         with stream, open_document(stream) as document:
             if work.page_count is None and document.page_count > 1:
                 return ManyPages(document.page_count)

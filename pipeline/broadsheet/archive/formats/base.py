@@ -1,7 +1,7 @@
 """What every format's reader offers, and the limits and errors that they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO, ClassVar, Self
 
@@ -58,16 +58,23 @@ class Document(ABC):
         """The upright page as uint8, about `reduction` (a power of two) times smaller, or larger."""
         return to_grey(self.image(index), reduction)
 
-    def full_depth(self, image: Image.Image, directory: int = 0) -> Image.Image:
+    def full_depth(self, load: Callable[[], Image.Image], colour: bool, directory: int = 0) -> Image.Image:
         """Of 48-bit colour Pillow keeps the high bytes, which are nearly black for 12-bit data."""
+        image = load()
         if image.mode != "RGB" or np.max(image.reduce(16).getextrema()) >= _NEARLY_BLACK:
             return image
+        shape = image.height, image.width
+        del image  # there may be no room for both decodings
         self.stream.seek(0)
-        data = np.frombuffer(self.stream.read(), np.uint8)
-        read, frames = cv2.imdecodemulti(data, cv2.IMREAD_UNCHANGED, range=(directory, directory + 1))
-        if not read or frames[0].dtype != np.uint16 or frames[0].shape != (image.height, image.width, 3):
-            return image
-        return Image.fromarray(eight_bit(frames[0])[..., ::-1])
+        read, frames = cv2.imdecodemulti(
+            np.frombuffer(self.stream.read(), np.uint8),
+            cv2.IMREAD_UNCHANGED if colour else cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION,
+            range=(directory, directory + 1),
+        )
+        if not read or frames[0].dtype != np.uint16 or frames[0].shape[:2] != shape:
+            return load()
+        pixels = eight_bit(frames[0])
+        return Image.fromarray(pixels[..., 2::-1] if pixels.ndim == 3 else pixels)
 
     @property
     def as_stored(self) -> bool:

@@ -11,7 +11,7 @@ from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from broadsheet.archive.formats.base import Document
-from broadsheet.archive.pixels import ORIENTATION_TAG, upright, upright_size
+from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
 from broadsheet.compiled import kernel
 
 _BIT_DEPTH_AT = 24
@@ -35,17 +35,15 @@ class Png(Document):
     def size(self, index: int) -> tuple[int, int]:
         return upright_size(self._header().size, self._orientation)
 
-    def image(self, index: int) -> Image.Image:
-        image = self._header()
-        return upright(
-            self.full_depth(image) if self._data[_BIT_DEPTH_AT] == 16 else image, self._orientation
-        )
+    def image(self, index: int, colour: bool = True) -> Image.Image:
+        deep = self._data[_BIT_DEPTH_AT] == 16
+        return upright(self.full_depth(self._header, colour) if deep else self._header(), self._orientation)
 
     def grey(self, index: int, reduction: int) -> np.ndarray:
         image = self._header()
         plain = not image.info.get("interlace") and not image.has_transparency_data
         if self._data[_BIT_DEPTH_AT] != 1 or reduction == 1 or not plain:
-            return super().grey(index, reduction)
+            return to_grey(self.image(index, colour=False), reduction)
         # At one bit a pixel, PNG's filters work on whole bytes: the rows decode as 8-bit grey.
         size = (-(-image.width // 8), image.height)
         packed = Image.frombytes("L", size, b"".join(self._chunks(b"IDAT")), "zip", "L")
@@ -77,15 +75,12 @@ def reduce_bits(packed: np.ndarray, width: int, factor: int, zero: int, one: int
 
     A last row or column of squares that is not whole is dropped, unless it is the only one.
     """
-    per_byte = 8 // factor
-    counts = np.zeros((256, 8), np.uint8)
-    counts[:, :per_byte] = np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(256, -1, factor).sum(2)
-    lanes = counts.view(np.uint32)[:, 0].copy()
-    sums = np.zeros((max(len(packed) // factor, 1), packed.shape[1]), np.uint32)
+    counts = np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(256, -1, factor).sum(2, np.uint8)
+    lanes = counts.view(f"u{8 // factor}").ravel()
+    sums = np.zeros((max(len(packed) // factor, 1), packed.shape[1]), lanes.dtype)
     _add_rows(packed[: len(sums) * factor], lanes, factor, sums)
-    ones = sums.view(np.uint8).reshape(len(sums), -1, 4)[:, :, :per_byte].reshape(len(sums), -1)
     greys = np.rint(zero + (one - zero) * np.minimum(np.arange(256) / factor**2, 1)).astype(np.uint8)
-    return cv2.LUT(ones[:, : max(width // factor, 1)], greys)
+    return cv2.LUT(sums.view(np.uint8)[:, : max(width // factor, 1)], greys)
 
 
 @kernel

@@ -2,14 +2,15 @@
 
 import io
 from dataclasses import dataclass
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 from PIL import TiffImagePlugin as tags
 
 from broadsheet.archive.formats.base import MAX_PAGES, MAX_PIXELS, Document
-from broadsheet.archive.pixels import ORIENTATION_TAG, eight_bit, to_grey
+from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey
 from broadsheet.errors import PageError
 
 _SUBFILE_TYPE, _REDUCED, _PAGE, _MASK = 254, 1, 2, 4
@@ -75,7 +76,7 @@ class Tiff(Document):
         return self._pages[index][0].size
 
     def image(self, index: int) -> Image.Image:
-        return self._load(self._pages[index][0])
+        return self._load(self._pages[index][0], colour=True)
 
     def grey(self, index: int, reduction: int) -> np.ndarray:
         full, *smaller = self._pages[index]
@@ -83,20 +84,25 @@ class Tiff(Document):
         for candidate in smaller:
             if reduction > 1 and _is_half(candidate, level):
                 level, reduction = candidate, reduction // 2
-        return to_grey(self._load(level), reduction)
+        return to_grey(self._load(level, colour=False), reduction)
 
-    def _load(self, level: _Level) -> Image.Image:
+    def _load(self, level: _Level, colour: bool) -> Image.Image:
         image = self._directory(level.directory)
         starts = image.tag_v2.get(tags.STRIPOFFSETS) or image.tag_v2.get(tags.TILEOFFSETS, ())
         lengths = image.tag_v2.get(tags.STRIPBYTECOUNTS) or image.tag_v2.get(tags.TILEBYTECOUNTS, ())
         if any(start + length > self._length for start, length in zip(starts, lengths)):
             raise PageError("the TIFF file is truncated")  # libtiff would fill the rest with white
         inverted = image.tag_v2.get(tags.PHOTOMETRIC_INTERPRETATION) == _MIN_IS_WHITE
-        depths = image.tag_v2.get(tags.BITSPERSAMPLE, ())
-        image.load()  # this also turns the page upright
+        load = partial(self._decoded, level.directory)
         if inverted and image.mode.startswith("I"):  # Pillow inverts only up to 8 bits
-            return ImageOps.invert(Image.fromarray(eight_bit(np.asarray(image))))
-        return self.full_depth(image, level.directory) if 16 in depths else image
+            return Image.fromarray(~to_grey(load()))
+        deep = 16 in image.tag_v2.get(tags.BITSPERSAMPLE, ())
+        return self.full_depth(load, colour, level.directory) if deep else load()
+
+    def _decoded(self, number: int) -> Image.Image:
+        image = self._directory(number)
+        image.load()  # this also turns the page upright
+        return image
 
     def _directory(self, number: int) -> tags.TiffImageFile:
         self.stream.seek(0)

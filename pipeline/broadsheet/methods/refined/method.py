@@ -20,6 +20,9 @@ class Refined(Method):
     def prepare(self, page: Page) -> Sheet:
         return working_sheet(page)
 
+    def release_memory(self) -> None:
+        self._model.release_memory()
+
     def probabilities(self, sheet: Sheet, features: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self._model.predict(sheet.grey, texture_planes(features)))
 

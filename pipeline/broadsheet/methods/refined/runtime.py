@@ -4,7 +4,7 @@ import numpy as np
 import onnxruntime
 
 from broadsheet.errors import UsageError
-from broadsheet.methods.refined.inputs import BLOCK, CELL, STRIDE, ink_of
+from broadsheet.methods.refined.inputs import BLOCK, CELL, PLANES, STRIDE, ink_of
 
 MODEL_FORMAT = 1
 
@@ -30,12 +30,20 @@ class Model:
                 f"format {MODEL_FORMAT}. Upgrade Broadsheet."
             )
 
-    def predict(self, grey: np.ndarray, planes: np.ndarray) -> np.ndarray:
+    def release_memory(self) -> None:
+        """onnxruntime keeps its largest page's memory, and gives it back only at the end of a run."""
+        options = onnxruntime.RunOptions()
+        options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
+        self.predict(np.zeros((BLOCK, BLOCK), np.uint8), np.zeros((PLANES, 1, 1), np.float32), options)
+
+    def predict(
+        self, grey: np.ndarray, planes: np.ndarray, options: onnxruntime.RunOptions | None = None
+    ) -> np.ndarray:
         """(5, rows, columns) by cell: the four classes' probabilities, then the gutter's."""
         height, width = grey.shape
         below, beside = -height % STRIDE, -width % STRIDE
         ink = ink_of(np.pad(grey, ((0, below), (0, beside)), constant_values=255))
         missing = np.array(ink.shape) // BLOCK - planes.shape[1:]
         planes = np.pad(planes, ((0, 0), (0, missing[0]), (0, missing[1])))
-        (probabilities,) = self._session.run(None, {"ink": ink[None, None], "planes": planes[None]})
+        (probabilities,) = self._session.run(None, {"ink": ink[None, None], "planes": planes[None]}, options)
         return probabilities[0, :, : -(-height // CELL), : -(-width // CELL)]
