@@ -36,7 +36,7 @@ def test_the_window_is_bounded_and_no_pixels_reach_the_driver(run, tmp_path, mon
 
     monkeypatch.setattr(Driver, "_resolve", watched)
     assert run(tile_size=300).done == 20
-    assert max(flying) <= 6 and kinds == {tuple, tasks.Record}
+    assert max(flying) <= 8 and kinds == {tuple, tasks.Record}
 
 
 def test_one_worker_with_small_tiles_gives_the_same_masks(run, tmp_path):

@@ -4,6 +4,7 @@ import queue
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -16,8 +17,8 @@ from broadsheet.execution.backlog import Backlog, Work
 from broadsheet.execution.job import Job
 from broadsheet.store.records import Record
 
-_PAGES_PER_THREAD = 3  # one running, and enough behind it to cover the driver's round trip
-_POLL_SECONDS = 0.1
+_PAGES_PER_THREAD = 4  # two may wait to be gathered, while one runs and one stands behind it
+_POLL_SECONDS, _GATHER_SECONDS = 0.1, 0.5
 _CENSUS_SECONDS = 2.0
 _BEFORE_NEW_PAGES = 1  # a priority: pages that hold memory, or have waited once already, go first
 _CALM_AFTER_DEATHS = 3  # no new page starts beside one that has lost this many workers
@@ -106,10 +107,13 @@ class Driver:
         future.add_done_callback(self._finished.put)
 
     def _wait(self) -> list[Future]:
-        try:
-            finished = [self._finished.get(timeout=_POLL_SECONDS)]
-        except queue.Empty:
-            return []
+        """Each round trip has its cost, so finished pages wait a moment for others. Nothing else does."""
+        finished: list[Future] = []
+        enough = max(len(self._flying) // 2, 1)
+        due = time.monotonic() + (_GATHER_SECONDS if len(self._flying) >= self._window() else _POLL_SECONDS)
+        with suppress(queue.Empty):
+            while len(finished) < enough and (not finished or finished[-1].type is Record):
+                finished.append(self._finished.get(timeout=max(due - time.monotonic(), 0)))
         return finished + [self._finished.get() for _ in range(self._finished.qsize())]
 
     def _outcomes(self, futures: list[Future]) -> list[object]:
