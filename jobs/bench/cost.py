@@ -76,7 +76,7 @@ def stages(pages: str, scratch: Path) -> None:
         with stage("standardize, cluster, rank"):
             planes = texture_planes(features)
         with stage("network"):
-            probabilities = np.ascontiguousarray(model.predict(sheet.grey, planes))
+            probabilities = model.predict(sheet.grey, planes)
         with stage("regions"):
             layout = layout_of(probabilities, sheet)
         with stage("write arrays"):

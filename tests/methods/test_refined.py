@@ -1,11 +1,15 @@
 import cv2
 import numpy as np
 import onnx
+import onnxruntime
 import pytest
 
 import broadsheet
 from broadsheet.layout import PICTURE, RULE, TEXT
 from broadsheet.methods.models import shipped_model
+from broadsheet.methods.refined.inputs import ink_of, texture_planes
+from broadsheet.methods.refined.runtime import Model
+from broadsheet.texture.glcm import glcm_features
 from tests.pages import agreement, drawn, true_mask
 
 SEEDS = [2, 3, 5, 7]
@@ -62,11 +66,29 @@ def test_the_shipped_model_fits_its_budget():
     assert len(shipped_model("refined.onnx").data) <= 12_000_000
 
 
+@pytest.mark.parametrize("height, width", [(64, 64), (320, 128), (192, 448)])
+def test_the_rewritten_graph_gives_what_the_stored_one_does(height, width):
+    data, grey = shipped_model("refined.onnx").data, page_of(2).grey[200 : 200 + height, 90 : 90 + width]
+    planes = texture_planes(glcm_features(grey, (8, 8)))
+    stored = onnxruntime.InferenceSession(data, providers=["CPUExecutionProvider"])
+    (expected,) = stored.run(None, {"ink": ink_of(grey)[None, None], "planes": planes[None]})
+    np.testing.assert_allclose(Model(data, "shipped").predict(grey, planes), expected[0], atol=1e-5)
+
+
 def test_bad_models_are_refused_by_name(tmp_path):
     newer = onnx.load_from_string(shipped_model("refined.onnx").data)
     onnx.helper.set_model_props(newer, {"method": "refined", "format_version": "99"})
     onnx.save(newer, tmp_path / "newer.onnx")
     (tmp_path / "junk.onnx").write_text("junk")
-    for name, cause in (("newer", "format 99"), ("junk", "not a model file"), ("absent", "does not exist")):
+    other = onnx.load_from_string(shipped_model("refined.onnx").data)
+    del other.graph.node[:9]
+    onnx.save(other, tmp_path / "other.onnx")
+    causes = {
+        "newer": "format 99",
+        "junk": "not a model file",
+        "other": "damaged",
+        "absent": "does not exist",
+    }
+    for name, cause in causes.items():
         with pytest.raises(broadsheet.UsageError, match=f"{name}.onnx.*{cause}"):
             broadsheet.segment(drawn().grey, model=tmp_path / f"{name}.onnx")

@@ -24,7 +24,7 @@ class Refined(Method):
         self._model.release_memory()
 
     def probabilities(self, sheet: Sheet, features: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray(self._model.predict(sheet.grey, texture_planes(features)))
+        return self._model.predict(sheet.grey, texture_planes(features))
 
     def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
         return layout_of(self.probabilities(sheet, features), sheet)
