@@ -4,8 +4,10 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
+from unittest import mock
 
 import numpy as np
 
@@ -25,31 +27,41 @@ from jobs.tables import print_table
 from jobs.tesseract import Tesseract
 
 _LEAST_PAGES = 36  # in a measured run, so that its two ends do not count for much
+_ROUNDS = 3  # of things compared, taken in turn, since a shared machine's speed wanders
 
 
 def cost(pages: str, scratch: Path) -> None:
-    files = files_of(pages)
-    with warm_cluster(files, scratch) as client:
-        job = measure(client, _enough(files, scratch), scratch / "out")
-    each, stored = (
-        job.cpu / job.pages,
-        sum(f.stat().st_size for f in (scratch / "out").rglob("*") if f.is_file()),
-    )
-    floor = _cpu_per_page(files, _full_size)
-    rows = [
-        ["whole job", f"{each:.3f} s"],
-        ["of which Dask, Zarr and catalog", f"{1 - job.in_pages / job.cpu:.1%}"],
-        ["decoding at full size, alone", f"{floor:.3f} s; the job is {each / floor:.2f} times that"],
-        ["stored", f"{stored / job.pages / 1000:.1f} kB"],
-    ]
+    files, jobs, floor, peer_seconds = files_of(pages), [], [], []
+    archive = linked(files, scratch / "in", len(files) * -(-_LEAST_PAGES // len(files)))
     try:
         peer = Tesseract()
-        seconds = _cpu_per_page(files, lambda scan: peer.outlines(_full_size(scan)))
+    except ImportError as error:
+        peer = None
+        print(f"Tesseract is left out: {error}")
+    with warm_cluster(files, scratch) as client:
+        for turn in range(_ROUNDS):
+            jobs.append(measure(client, archive, scratch / f"out{turn}"))
+            floor += _cpu_by_page(files[turn::_ROUNDS], _full_size)
+            if peer:
+                peer_seconds += _cpu_by_page(
+                    files[turn::_ROUNDS], lambda scan: peer.outlines(_full_size(scan))
+                )
+    each = mean(job.cpu / job.pages for job in jobs)
+    stored = sum(file.stat().st_size for file in (scratch / "out0").rglob("*") if file.is_file())
+    rows = [
+        ["whole job", f"{each:.3f} s"],
+        ["of which Dask, Zarr and catalog", f"{mean(1 - job.in_pages / job.cpu for job in jobs):.1%}"],
+        [
+            "decoding at full size, alone",
+            f"{mean(floor):.3f} s; the job is {each / mean(floor):.2f} times that",
+        ],
+        ["stored", f"{stored / jobs[0].pages / 1000:.1f} kB"],
+    ]
+    if peer:
+        seconds = mean(peer_seconds)
         rows.append(
             [f"Tesseract {peer.version} layout", f"{seconds:.2f} s; {seconds / each:.1f} times the job"]
         )
-    except ImportError as error:
-        rows.append(["Tesseract", f"left out: {error}"])
     print_table(f"CPU a page, over {len(files)} files", ["", "a page"], rows)
 
 
@@ -91,12 +103,13 @@ def stages(pages: str, scratch: Path) -> None:
 
 
 def workers(pages: str, scratch: Path) -> None:
-    files, rates = files_of(pages), {}
-    archive = linked(files, scratch / "in", max(2 * len(files), 2 * _LEAST_PAGES))
-    for count in sorted({1, 2, os.cpu_count() or 1}):
+    files, counts = files_of(pages), sorted({1, 2, os.cpu_count() or 1})
+    archive = linked(files, scratch / "in", max(3 * len(files), 3 * _LEAST_PAGES))
+    rates = dict.fromkeys(counts, 0.0)
+    for turn, count in product(range(_ROUNDS), counts):
         with warm_cluster(files, scratch, count) as client:
-            job = measure(client, archive, scratch / f"out{count}")
-        rates[count] = job.pages / job.wall
+            job = measure(client, archive, scratch / f"out{count}-{turn}")
+        rates[count] += job.pages / job.wall / _ROUNDS
     rows = ([count, f"{rate:.2f}", f"{rate / rates[1]:.2f}"] for count, rate in rates.items())
     print_table("Workers", ["workers", "pages a second", "against one"], rows)
 
@@ -127,19 +140,19 @@ def tiles(pages: str, scratch: Path) -> None:
 
 def start(pages: str, scratch: Path) -> None:
     files = sorted(files_of(pages), key=_pixels)
-    usage = median(timed("-m", "broadsheet", "--help")[0] for _ in range(5))
-    page = median(
-        timed("-m", "broadsheet", "run", files[len(files) // 2], scratch / f"out{n}")[0] for n in range(3)
-    )
-    print_table(
-        "From cold, kernels compiled",
-        ["", "wall s"],
-        [["`--help`", f"{usage:.2f}"], ["one page", f"{page:.1f}"]],
-    )
 
+    def one_page(kernels: int) -> float:
+        out = scratch / f"out{time.monotonic_ns()}"
+        with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(scratch / f"kernels{kernels}")):
+            return timed("-m", "broadsheet", "run", files[len(files) // 2], out)[0]
 
-def _enough(files: list[Path], scratch: Path) -> Path:
-    return linked(files, scratch / "in", len(files) * -(-_LEAST_PAGES // len(files)))
+    first, later = zip(*((one_page(turn), one_page(turn)) for turn in range(_ROUNDS)))
+    rows = [
+        ["`--help`", f"{median(timed('-m', 'broadsheet', '--help')[0] for _ in range(5)):.2f}"],
+        ["one page", f"{median(later):.1f}"],
+        ["the first page after installing, which compiles the kernels", f"{median(first):.1f}"],
+    ]
+    print_table("From cold", ["", "wall s"], rows)
 
 
 def _full_size(scan: Scan) -> np.ndarray:
@@ -151,11 +164,12 @@ def _pixels(file: Path) -> int:
         return int(np.prod(document.size(0)))
 
 
-def _cpu_per_page(files: list[Path], work: Callable[[Scan], object]) -> float:
-    started, count = time.process_time(), 0
+def _cpu_by_page(files: list[Path], work: Callable[[Scan], object]) -> list[float]:
+    seconds = []
     for file in files:
         with open_source(Location.of(file)) as document:
             for index in range(document.page_count):
+                started = time.process_time()
                 work(document.page(index))
-            count += document.page_count
-    return (time.process_time() - started) / count
+                seconds.append(time.process_time() - started)
+    return seconds

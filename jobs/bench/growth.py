@@ -4,6 +4,7 @@ import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -12,6 +13,14 @@ from PIL import Image
 from broadsheet.synthetic.page import draw_page
 from jobs.bench.meter import MB, Measured, files_of, linked, measure, timed, warm_cluster
 from jobs.tables import print_table
+
+_FILES: dict[str, tuple[str, dict[str, Any]]] = {
+    "grey.jpg": ("L", {}),
+    "bitonal.tif": ("1", {"compression": "group4"}),
+    "colour.tif": ("RGB", {"compression": "packbits"}),
+    "cmyk.tif": ("CMYK", {"compression": "packbits"}),
+    "alpha.png": ("RGBA", {"compress_level": 1}),
+}
 
 
 def pages(_: str, scratch: Path) -> None:
@@ -31,16 +40,13 @@ def pages(_: str, scratch: Path) -> None:
 
 
 def pixels(_: str, scratch: Path) -> None:
-    """One dense drawn page at two resolutions, as JPEG and as a TIFF that must be decoded at full size."""
+    """One dense drawn page at two resolutions. All but the JPEG must be decoded at full size."""
     drawn, rows = draw_page(np.random.default_rng(2), 2300, 3260, 15, 8).grey, []
     for scale in (1, 10**0.5):
         grey = cv2.resize(drawn, None, fx=scale, fy=scale)
-        for name, mode, options in (
-            ("grey.jpg", "L", {}),
-            ("colour.tif", "RGB", {"compression": "packbits"}),
-        ):
+        for name, (mode, options) in _FILES.items():
             file = scratch / f"{scale:.0f}-{name}"
-            Image.fromarray(grey).convert(mode).save(file, **options)
+            Image.fromarray(grey).convert(mode, dither=Image.Dither.NONE).save(file, **options)
             job = _in_fresh_processes(linked([file], scratch / f"in-{file.name}", 3), workers=1)
             rows.append(
                 [name, f"{grey.size / 1e6:.1f}", f"{job.cpu / job.pages:.2f}", f"{job.worker_peak / MB:.0f}"]

@@ -14,7 +14,7 @@ from jobs.s3_proxy import S3Proxy
 from jobs.tables import print_table
 
 DELAY = 0.05
-_PAGES = 120
+_PAGES = 400  # the first two seconds go on the lock and the listing, whatever the size of the run
 
 
 def latency(pages: str, scratch: Path) -> None:
