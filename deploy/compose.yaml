@@ -12,6 +12,7 @@ x-broadsheet: &broadsheet
   environment:
     AWS_ENDPOINT_URL: http://s3:7070
     AWS_DEFAULT_REGION: us-east-1
+    DASK_BROADSHEET__WORKER_CORES: "1"
     AWS_ACCESS_KEY_ID: ${S3_USER:?set S3_USER}
     AWS_SECRET_ACCESS_KEY: ${S3_PASSWORD:?set S3_PASSWORD}
   volumes:
@@ -27,7 +28,7 @@ services:
 
   worker:
     <<: *broadsheet
-    command: [dask, worker, "tcp://scheduler:8786", --nworkers, "1", --nthreads, "2", --memory-limit, 3GB, --no-dashboard]
+    command: [dask, worker, "tcp://scheduler:8786", --nworkers, "1", --nthreads, "3", --memory-limit, 3GB, --no-dashboard]
     depends_on: [scheduler]
     restart: unless-stopped
 

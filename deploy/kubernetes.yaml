@@ -11,9 +11,10 @@ spec:
       securityContext: &unprivileged { runAsNonRoot: true, runAsUser: 10001 }
       containers:
         - name: worker
-          image: &image registry.example.org/broadsheet:0.1.0
+          image: &image registry.example.org/broadsheet:0.2.0
           # The operator sets DASK_SCHEDULER_ADDRESS and DASK_WORKER_NAME.
-          args: [dask, worker, --name, $(DASK_WORKER_NAME), --nworkers, "1", --nthreads, "2", --memory-limit, 3GB, --no-dashboard]
+          args: [dask, worker, --name, $(DASK_WORKER_NAME), --nworkers, "1", --nthreads, "3", --memory-limit, 3GB, --no-dashboard]
+          env: [{ name: DASK_BROADSHEET__WORKER_CORES, value: "1" }]
           envFrom: [{ secretRef: { name: broadsheet-s3 } }]
           resources:
             requests: { cpu: "1", memory: 2Gi }
@@ -68,7 +69,7 @@ spec:
       securityContext: { runAsNonRoot: true, runAsUser: 10001 }
       containers:
         - name: driver
-          image: registry.example.org/broadsheet:0.1.0
+          image: registry.example.org/broadsheet:0.2.0
           args: [broadsheet, run, "s3://scans/all", "s3://results/all", --scheduler, "tcp://broadsheet-scheduler:8786"]
           envFrom: [{ secretRef: { name: broadsheet-s3 } }]
           resources:

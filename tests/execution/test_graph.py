@@ -1,11 +1,14 @@
 import subprocess
 import sys
+import time
 from collections import Counter
 
 import psutil
 from distributed import get_task_stream
 
+import broadsheet
 from broadsheet.execution import tasks
+from broadsheet.execution.cluster import local_client
 from broadsheet.execution.driver import Driver
 from tests.pages import assert_same_results, save, save_archive
 from tests.processes import cli
@@ -71,3 +74,41 @@ def test_a_script_needs_no_main_guard(tmp_path):
         subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True).stdout
         == "1\n"
     )
+
+
+def test_the_default_method_starts_without_the_slow_imports(tmp_path):
+    save_archive(tmp_path / "in", 1)
+    (tmp_path / "script.py").write_text(
+        """
+import broadsheet
+from broadsheet.execution.cluster import local_client
+
+def slow():
+    import sys
+    return sorted({"numba", "onnx", "sklearn", "torch", "zarr"} & set(sys.modules))
+
+with local_client(1) as client:
+    print(broadsheet.run("in", "out", client).done, slow(), *client.run(slow).values())
+"""
+    )
+    result = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert result.stdout == "1 [] ['numba']\n", result.stderr
+
+
+def test_threads_beyond_the_cores_do_not_compute(tmp_path):
+    def count_pages_in_hand():
+        opened, in_hand, tasks.counts = tasks.open_document, [], []
+
+        def watched(stream):
+            in_hand.append(stream)
+            time.sleep(0.1)  # room for another thread to come in
+            tasks.counts.append(len(in_hand))
+            in_hand.remove(stream)
+            return opened(stream)
+
+        tasks.open_document = watched
+
+    with local_client(1, threads=3) as client:
+        client.run(count_pages_in_hand)
+        broadsheet.run(save_archive(tmp_path / "in", 4), tmp_path / "out", client, method="erkilinc")
+        assert list(client.run(lambda: tasks.counts).values()) == [[1, 1, 1, 1]]
