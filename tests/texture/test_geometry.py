@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from broadsheet.methods.base import by_area, by_blur
 from broadsheet.texture.skew import find_lean, straighten
 from broadsheet.texture.typesize import lines_per_page
 from tests.pages import drawn
@@ -35,3 +36,10 @@ def test_straightening_finds_the_angle_and_maps_back(degrees):
     ys, xs = np.nonzero(straight < 60)
     x, y = (back @ [xs + 0.5, ys + 0.5, np.ones_like(xs)]).astype(int)
     assert (turned[y.clip(0, 959), x.clip(0, 699)] < 128).mean() > 0.97
+
+
+@pytest.mark.parametrize("scale", [0.2, 0.36, 0.5, 0.7, 0.99, 1.3])
+def test_resizing_by_blur_stays_close_to_resizing_by_area(scale):
+    grey = drawn().grey
+    size = tuple(round(side * scale) for side in grey.shape[::-1])
+    assert cv2.absdiff(by_blur(grey, size), by_area(grey, size)).mean() < 3

@@ -1,6 +1,7 @@
 """The interface of a method: what it reads, and the two steps around the texture tiles."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,6 +20,8 @@ _TYPICAL_LINES = 100  # for a page that shows no lines of type
 _MAX_ENLARGEMENT = 2
 _SCALE_STEPS = 6  # to an octave
 _WIDEST_BLUR = 0.6  # the variance that three taps can give
+
+Resize = Callable[[np.ndarray, tuple[int, int]], np.ndarray]  # to a width and a height
 
 
 class Page(Protocol):
@@ -84,21 +87,25 @@ def working_side(page: Page, wanted: float) -> int:
     return round(min(stepped, _MAX_ENLARGEMENT * max(page.width, page.height)))
 
 
-def resized(page: Page, long_side: int, least: float = 1.0) -> np.ndarray:
+def by_area(grey: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    return cv2.resize(grey, size, interpolation=cv2.INTER_AREA if size[1] < len(grey) else cv2.INTER_LINEAR)
+
+
+def by_blur(grey: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Nearly `by_area`, in a third of the time. The scorer and the papers' methods feel the difference."""
+    variance = ((max(grey.shape) / max(size)) ** 2 - 1) / 12  # that averaging adds to interpolating
+    if not 0 < variance <= _WIDEST_BLUR:
+        return by_area(grey, size)
+    blurred = cv2.GaussianBlur(grey, (3, 3), np.sqrt(0.5 / np.log(2 / variance - 2)))
+    return cv2.resize(blurred, size, interpolation=cv2.INTER_LINEAR)
+
+
+def resized(page: Page, long_side: int, least: float = 1.0, resize: Resize = by_area) -> np.ndarray:
     """The page at `long_side`, made from a decoding of at least `least` times that size."""
     grey = page.grey(round(long_side * least))
     scale = long_side / max(page.width, page.height)
     size = (max(round(page.width * scale), 1), max(round(page.height * scale), 1))
-    if size == grey.shape[::-1]:
-        return grey
-    # Averaging over areas spreads a pixel more than interpolating does, by this variance. A blur that
-    # makes up the difference gives nearly the same page in a third of the time.
-    variance = ((max(grey.shape) / long_side) ** 2 - 1) / 12
-    if variance > _WIDEST_BLUR:
-        return cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
-    if variance > 0:
-        grey = cv2.GaussianBlur(grey, (3, 3), np.sqrt(0.5 / np.log(2 / variance - 2)))
-    return cv2.resize(grey, size, interpolation=cv2.INTER_LINEAR)
+    return grey if size == grey.shape[::-1] else resize(grey, size)
 
 
 def at_pitch(page: Page, pitch: float, sides: tuple[int, int]) -> np.ndarray:

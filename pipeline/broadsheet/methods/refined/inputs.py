@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from broadsheet.methods.base import Page, Sheet, count_lines, resized, straight_sheet, working_side
+from broadsheet.methods.base import Page, Sheet, by_blur, count_lines, resized, straight_sheet, working_side
 from broadsheet.texture.analysis import Texture, analyse
 from broadsheet.texture.cluster import quick_fit
 
@@ -26,7 +26,8 @@ def working_sheet(page: Page) -> Sheet:
     """The page at the size that its type asks for, levelled and straightened."""
     lines = count_lines(page)
     side = side_for(page, lines)
-    return straight_sheet(page, levelled(resized(page, side, _LEAST_DECODED)), side / lines, (BLOCK, BLOCK))
+    grey = levelled(resized(page, side, _LEAST_DECODED, by_blur))
+    return straight_sheet(page, grey, side / lines, (BLOCK, BLOCK))
 
 
 def side_for(page: Page, lines: float) -> int:
