@@ -3,8 +3,11 @@
 import os
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from itertools import product
+from functools import cache
+from itertools import chain, product
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
 from unittest import mock
@@ -31,21 +34,23 @@ _ROUNDS = 3  # of things compared, taken in turn, since a shared machine's speed
 
 
 def cost(pages: str, scratch: Path) -> None:
-    files, jobs, floor, peer_seconds = files_of(pages), [], [], []
+    """A core is slower while its neighbour works. So the peer runs alone, and two at once as the job does."""
+    files, jobs = files_of(pages), []
+    floor, alone, paired = list[float](), list[float](), list[float]()
     archive = linked(files, scratch / "in", len(files) * -(-_LEAST_PAGES // len(files)))
     try:
-        peer = Tesseract()
+        peer = _peer()
     except ImportError as error:
         peer = None
         print(f"Tesseract is left out: {error}")
-    with warm_cluster(files, scratch) as client:
+    with warm_cluster(files, scratch) as client, ProcessPoolExecutor(2, get_context("spawn")) as pair:
         for turn in range(_ROUNDS):
             jobs.append(measure(client, archive, scratch / f"out{turn}"))
-            floor += _cpu_by_page(files[turn::_ROUNDS], _full_size)
+            share = files[turn::_ROUNDS]
+            floor += chain(*(_cpu_by_page(file, _full_size) for file in share))
             if peer:
-                peer_seconds += _cpu_by_page(
-                    files[turn::_ROUNDS], lambda scan: peer.outlines(_full_size(scan))
-                )
+                alone += chain(*map(_peer_seconds, share))
+                paired += chain(*pair.map(_peer_seconds, share))
     each = mean(job.cpu / job.pages for job in jobs)
     stored = sum(file.stat().st_size for file in (scratch / "out0").rglob("*") if file.is_file())
     rows = [
@@ -58,9 +63,9 @@ def cost(pages: str, scratch: Path) -> None:
         ["stored", f"{stored / jobs[0].pages / 1000:.1f} kB"],
     ]
     if peer:
-        seconds = mean(peer_seconds)
-        rows.append(
-            [f"Tesseract {peer.version} layout", f"{seconds:.2f} s; {seconds / each:.1f} times the job"]
+        rows += (
+            [f"Tesseract {peer.version} layout, {how}", f"{spent:.2f} s; {spent / each:.1f} times the job"]
+            for how, spent in (("alone", mean(alone)), ("two at once", mean(paired)))
         )
     print_table(f"CPU a page, over {len(files)} files", ["", "a page"], rows)
 
@@ -164,12 +169,21 @@ def _pixels(file: Path) -> int:
         return int(np.prod(document.size(0)))
 
 
-def _cpu_by_page(files: list[Path], work: Callable[[Scan], object]) -> list[float]:
+@cache
+def _peer() -> Tesseract:
+    return Tesseract()
+
+
+def _peer_seconds(file: Path) -> list[float]:
+    peer = _peer()
+    return _cpu_by_page(file, lambda scan: peer.outlines(_full_size(scan)))
+
+
+def _cpu_by_page(file: Path, work: Callable[[Scan], object]) -> list[float]:
     seconds = []
-    for file in files:
-        with open_source(Location.of(file)) as document:
-            for index in range(document.page_count):
-                started = time.process_time()
-                work(document.page(index))
-                seconds.append(time.process_time() - started)
+    with open_source(Location.of(file)) as document:
+        for index in range(document.page_count):
+            started = time.process_time()
+            work(document.page(index))
+            seconds.append(time.process_time() - started)
     return seconds
