@@ -26,6 +26,7 @@ spec:
         - name: scheduler
           image: *image
           args: [dask, scheduler, --port, "8786", --dashboard-address, ":8787"]
+          env: [{ name: DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH, value: "10" }]
           ports:
             - { name: tcp-comm, containerPort: 8786, protocol: TCP }
             - { name: http-dashboard, containerPort: 8787, protocol: TCP }

@@ -6,11 +6,13 @@ python deploy/slurm.py /project/scans /project/store --jobs 8 --queue batch --in
 import argparse
 import sys
 
+import dask
 from dask_jobqueue import SLURMCluster
 from distributed import Client
 
 from broadsheet.cli.run import run_and_report
 from broadsheet.errors import BroadsheetError
+from broadsheet.execution.cluster import SHORT_LOGS
 
 
 def main() -> None:
@@ -25,6 +27,7 @@ def main() -> None:
     parser.add_argument("--account")
     parser.add_argument("--show", action="store_true", help="print the job script and stop")
     args = parser.parse_args()
+    dask.config.set(SHORT_LOGS)
     with SLURMCluster(
         cores=args.cores,
         processes=args.cores,

@@ -112,3 +112,12 @@ def test_threads_beyond_the_cores_do_not_compute(tmp_path):
         client.run(count_pages_in_hand)
         broadsheet.run(save_archive(tmp_path / "in", 4), tmp_path / "out", client, method="erkilinc")
         assert list(client.run(lambda: tasks.counts).values()) == [[1, 1, 1, 1]]
+
+
+def test_dask_keeps_few_messages_of_finished_pages(run, client, tmp_path):
+    save_archive(tmp_path / "in", 12)
+    run()
+    scheduler = client.cluster.scheduler
+    streams = [client.scheduler_comm, *scheduler.client_comms.values(), *scheduler.stream_comms.values()]
+    logs = [scheduler.transition_log, *(stream.recent_message_log for stream in streams)]
+    assert max(map(len, logs)) == 10

@@ -16,7 +16,10 @@ from broadsheet.errors import BroadsheetError
 from broadsheet.execution.worker import CORES_SETTING
 
 LOOPBACK = "127.0.0.1"
+# By default each connection keeps its last 1,000 batches of messages, of up to 1 MB each, for debugging.
+SHORT_LOGS = {"distributed.admin.low-level-log-length": 10}
 _CONFIG = {
+    **SHORT_LOGS,
     CORES_SETTING: 1,
     "distributed.scheduler.allowed-failures": 0,  # a dead worker's pages go straight to quarantine
     "distributed.worker.profile.enabled": False,
@@ -39,7 +42,8 @@ def connected(
     with ExitStack() as stack:
         if scheduler is not None:
             try:
-                client = stack.enter_context(Client(scheduler, set_as_default=False))
+                with dask.config.set(SHORT_LOGS):
+                    client = stack.enter_context(Client(scheduler, set_as_default=False))
             except (OSError, ValueError, RuntimeError, TypeError) as error:
                 raise BroadsheetError(f"Cannot reach the scheduler at {scheduler}: {error}") from error
         elif client is None:
