@@ -29,8 +29,8 @@ def pages(_: str, scratch: Path) -> None:
     for seed, file in enumerate(files):
         Image.fromarray(draw_page(np.random.default_rng(seed), 280, 380, 8, 2).grey).save(file)
     rows = []
-    for count in (400, 4000):
-        job = _in_fresh_processes(linked(files, scratch / f"in{count}", count), workers=2)
+    for turn, count in enumerate((400, 4000, 400)):  # the short run twice, to show how the machine wanders
+        job = _in_fresh_processes(linked(files, scratch / f"in{turn}", count), workers=2)
         rows.append(
             [count, f"{job.cpu / count:.4f}", f"{job.driver_peak / MB:.0f}", f"{job.worker_peak / MB:.0f}"]
         )
