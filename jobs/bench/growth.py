@@ -2,8 +2,10 @@
 
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import cv2
@@ -24,18 +26,32 @@ _FILES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def pages(_: str, scratch: Path) -> None:
-    """Small drawn pages, on which any cost that grows with the work shows most."""
+    """Small drawn pages, on which any cost that grows with the work shows most.
+
+    The short run repeats beside the long one, with a worker each, so that both meet the same machine.
+    """
     files = [scratch / f"{seed}.png" for seed in range(20)]
     for seed, file in enumerate(files):
         Image.fromarray(draw_page(np.random.default_rng(seed), 280, 380, 8, 2).grey).save(file)
-    rows = []
-    for turn, count in enumerate((400, 4000, 400)):  # the short run twice, to show how the machine wanders
-        job = _in_fresh_processes(linked(files, scratch / f"in{turn}", count), workers=2)
-        rows.append(
-            [count, f"{job.cpu / count:.4f}", f"{job.driver_peak / MB:.0f}", f"{job.worker_peak / MB:.0f}"]
-        )
+    with ThreadPoolExecutor(1) as beside:
+        long = beside.submit(_in_fresh_processes, linked(files, scratch / "long", 4000))
+        short: list[Measured] = []
+        while not (short and long.done()):
+            short.append(_in_fresh_processes(linked(files, scratch / f"short{len(short)}", 400)))
+    rows = (
+        [
+            jobs[0].pages,
+            len(jobs),
+            f"{mean(job.cpu / job.pages for job in jobs):.4f}",
+            f"{mean(job.driver_peak for job in jobs) / MB:.0f}",
+            f"{mean(job.worker_peak for job in jobs) / MB:.0f}",
+        ]
+        for jobs in (short, [long.result()])
+    )
     print_table(
-        "More pages", ["pages", "CPU s a page", "driver and scheduler, peak MB", "worker, peak MB"], rows
+        "More pages",
+        ["pages", "runs", "CPU s a page", "driver and scheduler, peak MB", "worker, peak MB"],
+        rows,
     )
 
 
@@ -47,7 +63,7 @@ def pixels(_: str, scratch: Path) -> None:
         for name, (mode, options) in _FILES.items():
             file = scratch / f"{scale:.0f}-{name}"
             Image.fromarray(grey).convert(mode, dither=Image.Dither.NONE).save(file, **options)
-            job = _in_fresh_processes(linked([file], scratch / f"in-{file.name}", 3), workers=1)
+            job = _in_fresh_processes(linked([file], scratch / f"in-{file.name}", 3))
             rows.append(
                 [name, f"{grey.size / 1e6:.1f}", f"{job.cpu / job.pages:.2f}", f"{job.worker_peak / MB:.0f}"]
             )
@@ -58,12 +74,12 @@ def pixels(_: str, scratch: Path) -> None:
     )
 
 
-def _in_fresh_processes(archive: Path, workers: int) -> Measured:
+def _in_fresh_processes(archive: Path) -> Measured:
     """A peak is a process's highest ever, so each measurement needs its own."""
-    return Measured(**json.loads(timed("-m", __name__, archive, workers)[2]))
+    return Measured(**json.loads(timed("-m", __name__, archive)[2]))
 
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    with warm_cluster(files_of(f"{folder}/0/0.*"), folder.parent, int(sys.argv[2])) as client:
+    with warm_cluster(files_of(f"{folder}/0/0.*"), folder.parent, workers=1) as client:
         print(json.dumps(asdict(measure(client, folder, f"{folder}-out"))))
