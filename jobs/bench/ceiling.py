@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
+from statistics import mean
 from unittest import mock
 
 import psutil
@@ -14,7 +15,7 @@ from broadsheet.execution.backlog import Work
 from broadsheet.execution.job import Job
 from broadsheet.store.records import DONE, Record, source_columns
 from jobs.bench.catalog import random_regions
-from jobs.bench.meter import cpu_of, files_of, linked, server
+from jobs.bench.meter import LEAST_PAGES, ROUNDS, cpu_of, files_of, linked, measure, server, warm_cluster
 from jobs.tables import print_table
 
 _PAGES, _REGIONS = 20_000, 100
@@ -35,7 +36,33 @@ def _regions() -> bytes:
 
 
 def ceiling(pages: str, scratch: Path) -> None:
-    archive = linked(files_of(pages), scratch / "in", _PAGES)
+    """Real pages are timed in turn with the empty ones, since the cores fed are the ratio of the two."""
+    files = files_of(pages)
+    real = linked(files, scratch / "real", max(len(files), LEAST_PAGES))
+    empty = linked(files, scratch / "empty", _PAGES)
+    jobs, costs, rates = [], [], []
+    for turn in range(ROUNDS):
+        with warm_cluster(files, scratch) as client:
+            jobs.append(measure(client, real, scratch / f"real{turn}"))
+        cost, rate = _carry(empty, scratch / f"empty{turn}")
+        costs.append(cost)
+        rates.append(rate)
+    a_page = mean(job.in_pages / job.pages for job in jobs)
+    each = {name: mean(cost[name] for cost in costs) for name in costs[0]}
+    rows = [
+        [name, f"{1000 * seconds:.2f}", f"{1 / seconds:.0f}", f"{a_page / seconds:.0f}"]
+        for name, seconds in each.items()
+    ]
+    rows.append(["all processes sharing this machine", "", f"{mean(rates):.0f}", ""])
+    print_table(
+        f"Empty pages on {2 * _THREADS} threads",
+        ["", "CPU ms a page", "pages a second", f"cores fed, at {a_page:.3f} s a real page"],
+        rows,
+    )
+
+
+def _carry(archive: Path, out: Path) -> tuple[dict[str, float], float]:
+    """CPU seconds a page in the driver and in the scheduler, and the pages a second that were seen."""
     with ExitStack() as stack:
         scheduler, port = stack.enter_context(server("dask", "scheduler", *_LOOPBACK, "--port"))
         address = f"tcp://127.0.0.1:{port}"
@@ -58,8 +85,6 @@ def ceiling(pages: str, scratch: Path) -> None:
         stack.enter_context(mock.patch.object(tasks, "page", page))
         processes = {"driver": psutil.Process(), "scheduler": scheduler}
         before = {name: cpu_of(process) for name, process in processes.items()}
-        summary = broadsheet.run(archive, scratch / "out", client)
+        summary = broadsheet.run(archive, out, client)
         each = {name: (cpu_of(process) - before[name]) / summary.done for name, process in processes.items()}
-    rows = [[name, f"{1000 * seconds:.2f}", f"{1 / seconds:.0f}"] for name, seconds in each.items()]
-    rows.append(["all processes sharing this machine", "", f"{summary.done / summary.seconds:.0f}"])
-    print_table(f"Empty pages on {2 * _THREADS} threads", ["", "CPU ms a page", "pages a second"], rows)
+    return each, summary.done / summary.seconds

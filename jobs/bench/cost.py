@@ -25,28 +25,25 @@ from broadsheet.settings import Settings
 from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.texture.glcm import glcm_features
-from jobs.bench.meter import files_of, linked, measure, timed, warm_cluster
+from jobs.bench.meter import LEAST_PAGES, ROUNDS, files_of, linked, measure, timed, warm_cluster
 from jobs.tables import print_table
 from jobs.tesseract import Tesseract
-
-_LEAST_PAGES = 36  # in a measured run, so that its two ends do not count for much
-_ROUNDS = 3  # of things compared, taken in turn, since a shared machine's speed wanders
 
 
 def cost(pages: str, scratch: Path) -> None:
     """A core is slower while its neighbour works. So the peer runs alone, and two at once as the job does."""
     files, jobs = files_of(pages), []
     floor, alone, paired = list[float](), list[float](), list[float]()
-    archive = linked(files, scratch / "in", len(files) * -(-_LEAST_PAGES // len(files)))
+    archive = linked(files, scratch / "in", len(files) * -(-LEAST_PAGES // len(files)))
     try:
         peer = _peer()
     except ImportError as error:
         peer = None
         print(f"Tesseract is left out: {error}")
     with warm_cluster(files, scratch) as client, ProcessPoolExecutor(2, get_context("spawn")) as pair:
-        for turn in range(_ROUNDS):
+        for turn in range(ROUNDS):
             jobs.append(measure(client, archive, scratch / f"out{turn}"))
-            share = files[turn::_ROUNDS]
+            share = files[turn::ROUNDS]
             floor += chain(*(_cpu_by_page(file, _full_size) for file in share))
             if peer:
                 alone += chain(*map(_peer_seconds, share))
@@ -109,12 +106,12 @@ def stages(pages: str, scratch: Path) -> None:
 
 def workers(pages: str, scratch: Path) -> None:
     files, counts = files_of(pages), sorted({1, 2, os.cpu_count() or 1})
-    archive = linked(files, scratch / "in", max(3 * len(files), 3 * _LEAST_PAGES))
+    archive = linked(files, scratch / "in", max(3 * len(files), 3 * LEAST_PAGES))
     rates = dict.fromkeys(counts, 0.0)
-    for turn, count in product(range(_ROUNDS), counts):
+    for turn, count in product(range(ROUNDS), counts):
         with warm_cluster(files, scratch, count) as client:
             job = measure(client, archive, scratch / f"out{count}-{turn}")
-        rates[count] += job.pages / job.wall / _ROUNDS
+        rates[count] += job.pages / job.wall / ROUNDS
     rows = ([count, f"{rate:.2f}", f"{rate / rates[1]:.2f}"] for count, rate in rates.items())
     print_table("Workers", ["workers", "pages a second", "against one"], rows)
 
@@ -151,7 +148,7 @@ def start(pages: str, scratch: Path) -> None:
         with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(scratch / f"kernels{kernels}")):
             return timed("-m", "broadsheet", "run", files[len(files) // 2], out)[0]
 
-    first, later = zip(*((one_page(turn), one_page(turn)) for turn in range(_ROUNDS)))
+    first, later = zip(*((one_page(turn), one_page(turn)) for turn in range(ROUNDS)))
     rows = [
         ["`--help`", f"{median(timed('-m', 'broadsheet', '--help')[0] for _ in range(5)):.2f}"],
         ["one page", f"{median(later):.1f}"],

@@ -22,6 +22,8 @@ from broadsheet.execution.cluster import local_client
 from broadsheet.storage import Location
 
 MB = 1e6
+LEAST_PAGES = 36  # in a measured run, so that its two ends do not count for much
+ROUNDS = 3  # of things compared, taken in turn, since a shared machine's speed wanders
 
 
 @dataclass(frozen=True)
