@@ -3,6 +3,7 @@
 The names below are the public interface. The modules that hold them may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from broadsheet.results.page import Page
     from broadsheet.results.results import Results
     from broadsheet.results.selection import Selection
+
+# onnxruntime reads this as it is imported, and otherwise reports home. Every process that uses
+# Broadsheet, a remote worker included, passes here first.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __all__ = [
     "BroadsheetError",
