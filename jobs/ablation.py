@@ -11,9 +11,9 @@ from pathlib import Path
 
 from broadsheet.evaluation.evaluate import by_collection, score_method
 from broadsheet.evaluation.truth import read_truth
+from broadsheet.files.location import Location
 from broadsheet.methods import choose_model, load_method
 from broadsheet.settings import Settings
-from broadsheet.storage import Location
 from broadsheet.training.fit import Plan
 from jobs.corpus import HELD_OUT, SHARES, load_examples
 from jobs.tables import arguments, print_table, score

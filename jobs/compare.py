@@ -17,11 +17,11 @@ import broadsheet
 from broadsheet.evaluation.evaluate import PageScore, by_collection
 from broadsheet.evaluation.measures import count_page, ink_of, outlines_of
 from broadsheet.evaluation.truth import Outline, read_truth, truth_scan
+from broadsheet.files.location import Location
 from broadsheet.methods import METHODS, choose_model, load_method
 from broadsheet.methods.base import Page
 from broadsheet.results.overlay import draw_overlay, fitted
 from broadsheet.settings import Settings
-from broadsheet.storage import Location
 from broadsheet.synthetic.demo import SHOWPIECE
 from jobs.tables import arguments, print_table, score
 from jobs.tesseract import Tesseract

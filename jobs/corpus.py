@@ -9,14 +9,14 @@ import torch
 
 from broadsheet.archive.source import open_source
 from broadsheet.evaluation.truth import read_truth
+from broadsheet.files.location import Location
+from broadsheet.files.xml import read_xml
 from broadsheet.layout import BACKGROUND, PICTURE, RULE, TEXT
 from broadsheet.regions.morphology import closed, dilated, opened
-from broadsheet.storage import Location
 from broadsheet.training.examples import ANY, Example, bits, example_of, unlabelled_example
 from broadsheet.training.pretrained import DINO, load_pretrained
 from broadsheet.training.samples import DRAWN
 from broadsheet.training.teacher import Teacher
-from broadsheet.xmlfile import read_xml
 
 SHARES = {
     DRAWN: 0.33,

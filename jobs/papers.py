@@ -15,13 +15,13 @@ from broadsheet.evaluation import papers
 from broadsheet.evaluation.blocks import sample_blocks, with_text
 from broadsheet.evaluation.truth import TruthPage, paint, read_truth, truth_scan
 from broadsheet.evaluation.zones import labelled_zones
+from broadsheet.files.location import Location
 from broadsheet.layout import BACKGROUND, CLASSES, PICTURE, RULE, TEXT
 from broadsheet.methods.base import resized
 from broadsheet.methods.dct import classifiers
 from broadsheet.methods.dct.features import dct_features
 from broadsheet.methods.zones.features import FEATURES
 from broadsheet.methods.zones.segmenters import SEGMENTERS
-from broadsheet.storage import Location
 from broadsheet.training.zones import weighted
 from jobs.tables import arguments, print_table
 

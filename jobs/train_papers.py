@@ -7,8 +7,8 @@ from pathlib import Path
 
 from broadsheet.evaluation.truth import read_truth
 from broadsheet.evaluation.zones import labelled_zones
+from broadsheet.files.location import Location
 from broadsheet.methods.zones.segmenters import SEGMENTERS
-from broadsheet.storage import Location
 from broadsheet.training import dct, zones
 from broadsheet.training.request import Request
 from jobs.tables import arguments

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from broadsheet.tuning import collect_seldom, keep_freed_memory, one_thread
+from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread
 from jobs.bench import catalog, ceiling, cost, growth, kernel, s3
 from jobs.tables import arguments
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from broadsheet.archive.discover import discover
 from broadsheet.execution.job import Job
+from broadsheet.files.location import Location
 from broadsheet.methods import choose_model
 from broadsheet.settings import Settings
-from broadsheet.storage import Location
 from broadsheet.store.parts import Part, conform
 from broadsheet.store.records import DONE, PAGES, REGIONS, source_columns
 from broadsheet.store.root import create_or_check

@@ -16,13 +16,13 @@ import numpy as np
 
 from broadsheet.archive.formats.base import Scan
 from broadsheet.archive.source import open_source
+from broadsheet.files.location import Location
 from broadsheet.methods import choose_model
 from broadsheet.methods.base import PREVIEW_SIDE
 from broadsheet.methods.refined.inputs import BLOCK, texture_planes, working_sheet
 from broadsheet.methods.refined.method import layout_of
 from broadsheet.methods.refined.runtime import Model
 from broadsheet.settings import Settings
-from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.texture.glcm import glcm_features
 from jobs.bench.meter import LEAST_PAGES, ROUNDS, files_of, linked, measure, timed, warm_cluster

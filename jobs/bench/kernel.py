@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from broadsheet.archive.source import open_source
+from broadsheet.files.location import Location
 from broadsheet.methods.base import resized
-from broadsheet.storage import Location
 from broadsheet.texture.glcm import glcm_features
 from broadsheet.texture.reference import reference_features
 from jobs.bench.meter import files_of

@@ -19,7 +19,7 @@ from distributed import Client
 import broadsheet
 from broadsheet.archive.discover import discover
 from broadsheet.execution.cluster import local_client
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 
 MB = 1e6
 LEAST_PAGES = 36  # in a measured run, so that its two ends do not count for much

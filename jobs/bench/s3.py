@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from broadsheet.api import REMOTE_THREADS
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from jobs.bench.meter import files_of, measure, server, warm_cluster
 from jobs.s3_proxy import S3Proxy
 from jobs.tables import print_table

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from broadsheet.errors import PageError, UsageError
+from broadsheet.files.location import Location, Options, PathLike
 from broadsheet.methods import choose_model, load_method
 from broadsheet.settings import (
     DEFAULT_METHOD,
@@ -16,7 +17,6 @@ from broadsheet.settings import (
     Settings,
     parse_block_size,
 )
-from broadsheet.storage import Location, Options, PathLike
 
 if TYPE_CHECKING:
     import numpy as np

@@ -4,7 +4,7 @@ import pytest
 
 from broadsheet import UsageError
 from broadsheet.archive.discover import discover
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from tests.pages import SHARED, needs_shared, save, write_issue
 
 

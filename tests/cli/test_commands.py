@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from broadsheet import UsageError
-from broadsheet.jobfile import read_job
+from broadsheet.files.jobfile import read_job
 from tests.pages import ROOT, save_archive
 from tests.processes import COMMAND, cli, started
 

@@ -8,9 +8,9 @@ import pytest
 from broadsheet import UsageError
 from broadsheet.evaluation.measures import count_page, pooled
 from broadsheet.evaluation.truth import UNJUDGED, TruthPage, read_truth
+from broadsheet.files.location import Location
 from broadsheet.layout import PICTURE, RULE, TEXT
 from broadsheet.regions.raster import rectangle
-from broadsheet.storage import Location
 from tests.pages import SHARED, needs_shared, save_with_truth
 from tests.processes import cli
 

@@ -10,7 +10,7 @@ import pytest
 import broadsheet
 from broadsheet.archive import source
 from broadsheet.archive.discover import discover
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store import lease
 from broadsheet.store.lock import locked
 from tests.pages import catalog, save, save_archive

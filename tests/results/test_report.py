@@ -3,8 +3,8 @@ import shutil
 import pytest
 from PIL import Image
 
+from broadsheet.files.location import Location
 from broadsheet.layout import PICTURE
-from broadsheet.storage import Location
 from broadsheet.store.parts import Part
 from tests.pages import drawn, save_archive
 from tests.processes import cli

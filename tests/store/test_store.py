@@ -8,7 +8,7 @@ import zarr
 from PIL import Image
 
 import broadsheet
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store import writer
 from broadsheet.store.lock import locked
 from tests.pages import assert_same_results, catalog, drawn, save, save_archive, write_issue

@@ -5,11 +5,11 @@ import pytest
 
 import broadsheet
 from broadsheet.evaluation.truth import read_truth
+from broadsheet.files.location import Location
 from broadsheet.layout import BACKGROUND, RULE, TEXT
 from broadsheet.methods.models import shipped_model
 from broadsheet.methods.refined.inputs import ink_of, texture_planes
 from broadsheet.methods.refined.runtime import Model
-from broadsheet.storage import Location
 from broadsheet.texture.glcm import glcm_features
 from broadsheet.training.examples import ANY, bits, example_of
 from broadsheet.training.samples import DRAWN, UNKNOWN_GUTTER

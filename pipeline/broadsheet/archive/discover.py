@@ -13,8 +13,8 @@ from broadsheet.archive.formats import HEAD_BYTES, reader_for
 from broadsheet.archive.listing import describe, walk
 from broadsheet.archive.source import Source, printable
 from broadsheet.errors import UsageError
-from broadsheet.parallel import in_order
-from broadsheet.storage import Location, StorageError
+from broadsheet.files.location import Location, StorageError
+from broadsheet.process.parallel import in_order
 
 # A name decides only whether a file is a candidate; its content decides how it is read.
 # Files that are named as neither of these are sniffed.

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from broadsheet.archive.source import MISSING, Source, printable
-from broadsheet.storage import Location, StorageError, s3_code
+from broadsheet.files.location import Location, StorageError, s3_code
 
 Descend = Callable[[str], bool]
 

@@ -16,8 +16,8 @@ from itertools import chain, islice
 
 from broadsheet.archive.source import Source
 from broadsheet.errors import UsageError
-from broadsheet.storage import Location
-from broadsheet.textfile import LEGACY, detect_encoding
+from broadsheet.files.location import Location
+from broadsheet.files.text import LEGACY, detect_encoding
 
 SUFFIXES = (".csv", ".tsv")
 _IMAGE_COLUMNS = ("image", "path")

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 
 from broadsheet.archive.source import Source
 from broadsheet.errors import UsageError
-from broadsheet.xmlfile import read_xml
+from broadsheet.files.xml import read_xml
 
 _FOLDER = re.compile(r"\d{10}|\d{10}[\dA-Za-z]")  # an issue (date and edition), or a reel
 _BEST_FIRST = (".tif", ".tiff", ".jp2", ".pdf")

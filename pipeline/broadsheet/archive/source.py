@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from broadsheet.archive.formats import open_document
 from broadsheet.errors import PageError
-from broadsheet.storage import Location, StorageError, s3_code
+from broadsheet.files.location import Location, StorageError, s3_code
 
 if TYPE_CHECKING:
     from broadsheet.archive.formats.base import Document

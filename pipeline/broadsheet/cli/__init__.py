@@ -13,7 +13,7 @@ import typer
 from broadsheet.cli import demo, evaluate, export, report, run, status, train
 from broadsheet.cli.output import complain
 from broadsheet.errors import BroadsheetError
-from broadsheet.tuning import collect_seldom
+from broadsheet.process.tuning import collect_seldom
 from broadsheet.version import __version__
 
 app = typer.Typer(

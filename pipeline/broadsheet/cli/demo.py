@@ -17,8 +17,8 @@ def demo(
 ) -> None:
     """Draw a small archive, segment it, and show the result."""
     from broadsheet import api
+    from broadsheet.files.location import Location
     from broadsheet.results.exports.target import png
-    from broadsheet.storage import Location
 
     say(f"Drawing pages in {folder / 'archive'}")
     store, overlays = str(folder / "store"), Location.of(folder / "overlays")

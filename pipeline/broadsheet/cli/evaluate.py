@@ -22,7 +22,7 @@ def evaluate(
     from broadsheet.evaluation.evaluate import by_collection, score_store
     from broadsheet.evaluation.measures import pooled
     from broadsheet.evaluation.truth import read_truth
-    from broadsheet.storage import Location
+    from broadsheet.files.location import Location
 
     results, pages = (
         open_results(out, job),

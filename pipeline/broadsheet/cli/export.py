@@ -39,8 +39,8 @@ def export(
     job: StorageJob = None,
 ) -> None:
     """Write the results for other tools: all pages, or a selection."""
+    from broadsheet.files.location import Location
     from broadsheet.results.exports.export import export
-    from broadsheet.storage import Location
 
     results = open_results(out, job, sources)
     if page and (absent := set(page) - set(results.query(page_id=page).pages.page_id)):

@@ -24,7 +24,7 @@ StorageJob = Annotated[str | None, option("FILE.toml", "A job file, for its stor
 def job_settings(job: str | None) -> dict[str, Any]:
     if job is None:
         return {}
-    from broadsheet.jobfile import read_job
+    from broadsheet.files.jobfile import read_job
 
     return read_job(job)
 

@@ -19,8 +19,8 @@ def report(
     job: StorageJob = None,
 ) -> None:
     """Write a visual report that opens from disk, with no server or network."""
+    from broadsheet.files.location import Location
     from broadsheet.results.report.build import build_report
-    from broadsheet.storage import Location
 
     results, target = (
         open_results(out, job, sources),

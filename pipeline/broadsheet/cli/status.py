@@ -8,8 +8,8 @@ _CAUSES, _EXAMPLES = 10, 5
 
 def status(out: Store, job: StorageJob = None) -> None:
     """Say what a store holds, and why pages failed. Works during a run."""
+    from broadsheet.files.location import Location
     from broadsheet.layout import KINDS
-    from broadsheet.storage import Location
     from broadsheet.store.reader import Catalog
     from broadsheet.store.shards import shards_in
     from broadsheet.store.status import totals

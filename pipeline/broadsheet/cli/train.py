@@ -42,9 +42,9 @@ def train(
 ) -> None:
     """Train a model on your own PAGE XML, on the CPU. `run --model` uses it."""
     from broadsheet.evaluation.truth import read_truth
+    from broadsheet.files.location import Location
     from broadsheet.methods import choose_model, load_method
     from broadsheet.methods.models import ModelFile
-    from broadsheet.storage import Location
     from broadsheet.training.request import Request
     from broadsheet.training.split import split_by_title
 

@@ -16,9 +16,9 @@ from broadsheet.archive.formats.base import Scan
 from broadsheet.archive.listing import describe
 from broadsheet.archive.source import Source, open_source
 from broadsheet.errors import PageError, UsageError, unknown
+from broadsheet.files.location import Location
+from broadsheet.files.xml import local_name, read_xml
 from broadsheet.layout import CLASSES, KINDS, PICTURE, RULE, TEXT
-from broadsheet.storage import Location
-from broadsheet.xmlfile import local_name, read_xml
 
 UNJUDGED = len(CLASSES)
 _REGIONS = {

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from broadsheet.archive.source import Source, printable
 from broadsheet.errors import UsageError
-from broadsheet.storage import Options
+from broadsheet.files.location import Options
 from broadsheet.store.eviction import Replaces
 from broadsheet.store.ledger import Entry, Ledger
 

@@ -5,8 +5,8 @@ import socket
 import uuid
 from dataclasses import dataclass, field
 
+from broadsheet.files.location import Location
 from broadsheet.settings import Settings
-from broadsheet.storage import Location
 from broadsheet.version import __version__
 
 

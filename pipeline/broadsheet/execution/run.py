@@ -14,8 +14,8 @@ from broadsheet.execution.driver import Driver
 from broadsheet.execution.enlist import enlisted
 from broadsheet.execution.job import Job
 from broadsheet.execution.summary import Summary
+from broadsheet.files.location import Location
 from broadsheet.methods.models import ModelFile
-from broadsheet.storage import Location
 from broadsheet.store.ledger import Ledger
 from broadsheet.store.lock import locked
 from broadsheet.store.records import Record

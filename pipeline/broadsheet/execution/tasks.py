@@ -15,13 +15,13 @@ from broadsheet.execution.backlog import Work
 from broadsheet.execution.job import Job
 from broadsheet.execution.watchdog import deadline
 from broadsheet.execution.worker import cores, method_for
+from broadsheet.files.location import Location
 from broadsheet.layout import Layout
+from broadsheet.process.tuning import release_freed_memory
 from broadsheet.regions.coverage import mean_confidence, stray_ink
-from broadsheet.storage import Location
 from broadsheet.store.arrays import write_arrays
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
 from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
-from broadsheet.tuning import release_freed_memory
 
 if TYPE_CHECKING:  # the driver imports this module, and should not wait for numba
     from broadsheet.methods.base import Sheet

@@ -14,8 +14,8 @@ from broadsheet.errors import BroadsheetError
 from broadsheet.execution.job import Job, this_process
 from broadsheet.methods import choose_model, load_method
 from broadsheet.methods.models import ModelFile
+from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread
 from broadsheet.store.root import find_root
-from broadsheet.tuning import collect_seldom, keep_freed_memory, one_thread
 
 if TYPE_CHECKING:
     from broadsheet.methods.base import Method

@@ -8,9 +8,9 @@ from broadsheet.errors import UsageError, unknown
 from broadsheet.settings import Settings
 
 if TYPE_CHECKING:
+    from broadsheet.files.location import PathLike
     from broadsheet.methods.base import Method
     from broadsheet.methods.models import ModelFile
-    from broadsheet.storage import PathLike
 
 
 class Entry(NamedTuple):

@@ -10,9 +10,9 @@ import numpy as np
 
 from broadsheet.layout import Layout
 from broadsheet.settings import Settings
+from broadsheet.sheet.skew import straighten
+from broadsheet.sheet.typesize import lines_per_page
 from broadsheet.texture.glcm import glcm_features
-from broadsheet.texture.skew import straighten
-from broadsheet.texture.typesize import lines_per_page
 
 # Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
 PREVIEW_SIDE = 1500

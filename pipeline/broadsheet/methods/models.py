@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from broadsheet.errors import UsageError
-from broadsheet.storage import Location, PathLike
+from broadsheet.files.location import Location, PathLike
 
 
 @dataclass(frozen=True)

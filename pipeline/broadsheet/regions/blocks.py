@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from broadsheet.compiled import inlined, kernel
+from broadsheet.process.compiled import inlined, kernel
 from broadsheet.regions.morphology import closed, opened
 from broadsheet.regions.runs import chains
 

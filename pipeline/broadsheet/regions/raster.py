@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from broadsheet.compiled import kernel
+from broadsheet.process.compiled import kernel
 
 
 def paint_outlines(outlines: Sequence[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:

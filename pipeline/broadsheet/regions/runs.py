@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from broadsheet.compiled import inlined, kernel
+from broadsheet.process.compiled import inlined, kernel
 
 
 def chains(

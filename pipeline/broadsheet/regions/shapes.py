@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from broadsheet.compiled import kernel
 from broadsheet.layout import BACKGROUND, PICTURE, RULE, TEXT
+from broadsheet.process.compiled import kernel
 from broadsheet.regions.assemble import Shape
 from broadsheet.regions.blocks import find_blocks
 from broadsheet.regions.gutters import find_breaks, find_gutters

@@ -11,11 +11,11 @@ from PIL import Image
 
 from broadsheet.archive.formats.base import Scan
 from broadsheet.errors import BroadsheetError, PageError, UsageError
+from broadsheet.files.location import Location
 from broadsheet.layout import Region
 from broadsheet.results import display
 from broadsheet.results.overlay import draw_overlay, fitted
 from broadsheet.results.sources import Sources
-from broadsheet.storage import Location
 from broadsheet.store.arrays import read_array
 from broadsheet.store.records import DONE, PAGES, region_fields
 

@@ -11,7 +11,7 @@ from typing import Any
 from broadsheet.archive.formats.base import Scan
 from broadsheet.archive.source import MISSING, open_source
 from broadsheet.errors import PageError
-from broadsheet.storage import Location, Options
+from broadsheet.files.location import Location, Options
 from broadsheet.store.records import source_name
 
 _ADVICE = "give the folder that INPUT has moved to: broadsheet.open(out, sources=...), or --sources"

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from broadsheet.errors import BroadsheetError
+from broadsheet.files.location import Location
 from broadsheet.layout import Layout
-from broadsheet.storage import Location
 from broadsheet.store.root import group_metadata
 
 _ARRAY_FILES = ("zarr.json", "0.0")

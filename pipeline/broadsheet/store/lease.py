@@ -15,7 +15,7 @@ from typing import Any
 import psutil
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.storage import Location, StorageError
+from broadsheet.files.location import Location, StorageError
 
 BEAT_SECONDS = 3.0
 _MISSED_BEATS = 4

@@ -4,7 +4,7 @@ import sqlite3
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store.parts import list_parts
 from broadsheet.store.records import FAILED, source_name
 

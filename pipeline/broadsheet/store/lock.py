@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from filelock import FileLock, Timeout
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store.lease import Lease
 from broadsheet.store.root import LOCK
 

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.storage import TEMPORARY, Location
+from broadsheet.files.location import TEMPORARY, Location
 from broadsheet.store.records import PAGES, REGIONS
 
 _SUFFIX = ".parquet"

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from broadsheet.errors import BroadsheetError, UsageError
-from broadsheet.parallel import in_order
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
+from broadsheet.process.parallel import in_order
 from broadsheet.store.parts import Part, list_parts, merge_schemas
 from broadsheet.store.records import PAGES
 from broadsheet.store.root import RECIPE, find_root

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from broadsheet.errors import BroadsheetError, UsageError
+from broadsheet.files.location import TEMPORARY, Location
 from broadsheet.layout import CLASSES
-from broadsheet.storage import TEMPORARY, Location
 from broadsheet.version import __version__
 
 FORMAT_VERSION = 1

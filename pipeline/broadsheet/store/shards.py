@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from broadsheet.errors import UsageError
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store.root import check_usable, find_root, is_litter
 
 _NAME = re.compile(r"shard-(\d+)-of-(\d+)")

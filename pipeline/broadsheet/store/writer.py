@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 from broadsheet.store.eviction import Replaces, Row, evict
 from broadsheet.store.parts import Part, conform, list_parts, merge_schemas, repair
 from broadsheet.store.records import PAGES, REGIONS, Record

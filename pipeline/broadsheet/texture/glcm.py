@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from broadsheet.compiled import inlined, kernel
+from broadsheet.process.compiled import inlined, kernel
 
 FEATURES = ("energy", "entropy", "sum entropy", "difference entropy", "standard deviation")
 LEVELS = 64

@@ -11,9 +11,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from broadsheet.errors import UsageError
+from broadsheet.files.location import Location
 from broadsheet.layout import CLASSES, RULE
 from broadsheet.methods.refined.inputs import GUTTER
-from broadsheet.storage import Location
 from broadsheet.training.examples import Example, bits
 from broadsheet.training.muon import Muon
 from broadsheet.training.network import Network

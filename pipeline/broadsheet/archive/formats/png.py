@@ -12,7 +12,7 @@ from PIL.PngImagePlugin import PngImageFile
 
 from broadsheet.archive.formats.base import Document
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
-from broadsheet.compiled import kernel
+from broadsheet.process.compiled import kernel
 
 _BIT_DEPTH_AT = 24
 

@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 import onnxruntime
 
-from broadsheet.compiled import kernel
 from broadsheet.errors import UsageError
 from broadsheet.methods.refined.inputs import BLOCK, CELL, GUTTER, PLANES, STRIDE
 from broadsheet.methods.refined.proto import Message, parse_model
 from broadsheet.methods.refined.rewrite import patches_of, rewrite
+from broadsheet.process.compiled import kernel
 
 MODEL_FORMAT = 1
 

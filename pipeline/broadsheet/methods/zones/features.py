@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from broadsheet.compiled import kernel
+from broadsheet.process.compiled import kernel
 from broadsheet.regions.raster import paint_outlines
 
 DIRECTIONS = {"horizontal": (0, 1), "vertical": (1, 0), "left-diagonal": (1, 1), "right-diagonal": (1, -1)}

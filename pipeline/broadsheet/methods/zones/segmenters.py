@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from scipy.ndimage import binary_fill_holes
 
-from broadsheet.compiled import kernel
 from broadsheet.methods.grid import blocks_of
+from broadsheet.process.compiled import kernel
 from broadsheet.regions.components import outer_edge
 from broadsheet.regions.morphology import components, dilated, opened
 from broadsheet.regions.raster import rectangle

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from broadsheet.errors import PageError
-from broadsheet.parallel import in_order
+from broadsheet.files.location import Location
+from broadsheet.process.parallel import in_order
 from broadsheet.results.exports.alto import alto
 from broadsheet.results.exports.coco import Coco
 from broadsheet.results.exports.crops import Crops
@@ -16,7 +17,6 @@ from broadsheet.results.exports.page_xml import page_xml
 from broadsheet.results.exports.target import Format, Target
 from broadsheet.results.page import Page
 from broadsheet.results.selection import Selection
-from broadsheet.storage import Location
 from broadsheet.store.records import DONE
 from broadsheet.version import __version__
 

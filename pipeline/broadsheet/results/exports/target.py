@@ -11,10 +11,10 @@ from typing import Any
 from PIL import Image
 
 from broadsheet.errors import PageError, UsageError
+from broadsheet.files.location import Location
 from broadsheet.results.exports.names import Names
 from broadsheet.results.page import Page
 from broadsheet.results.sources import Sources
-from broadsheet.storage import Location
 
 _HEAD_BYTES = 16_384
 

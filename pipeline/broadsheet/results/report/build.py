@@ -13,14 +13,14 @@ import numpy as np
 from PIL import Image
 
 from broadsheet.errors import PageError, UsageError
+from broadsheet.files.location import Location
 from broadsheet.layout import CLASSES, KINDS, Region
-from broadsheet.parallel import in_order
+from broadsheet.process.parallel import in_order
 from broadsheet.results.display import jpeg
 from broadsheet.results.overlay import COLOURS, draw_overlay, fitted
 from broadsheet.results.page import Page, thumbnail
 from broadsheet.results.report.sample import choose_pages
 from broadsheet.results.results import Results
-from broadsheet.storage import Location
 from broadsheet.store.records import PAGES
 from broadsheet.store.status import totals
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from broadsheet.methods.base import by_area, by_blur
-from broadsheet.texture.skew import find_lean, straighten
-from broadsheet.texture.typesize import lines_per_page
+from broadsheet.sheet.skew import find_lean, straighten
+from broadsheet.sheet.typesize import lines_per_page
 from tests.pages import drawn
 
 

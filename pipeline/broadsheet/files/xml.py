@@ -6,7 +6,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from broadsheet.errors import UsageError
-from broadsheet.storage import Location
+from broadsheet.files.location import Location
 
 
 def read_xml(file: Location) -> Element:

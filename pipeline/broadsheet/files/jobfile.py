@@ -5,8 +5,8 @@ import tomllib
 from typing import Any
 
 from broadsheet.errors import UsageError, unknown
-from broadsheet.storage import Location
-from broadsheet.textfile import decode_text
+from broadsheet.files.location import Location
+from broadsheet.files.text import decode_text
 
 _TEXT, _WHOLE, _SWITCH, _TABLE = "text in quotes", "a whole number", "true or false", "a table"
 _TYPES = {

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from broadsheet.compiled import kernel
+from broadsheet.process.compiled import kernel
 
 MAX_DEGREES = 10
 _STRIP = 8  # pixels

@@ -1,0 +1,1 @@
+"""Locations on disk and S3, and the text, XML and job files that people give."""
