@@ -2,7 +2,7 @@
 
 import boto3
 
-from jobs.s3_proxy import S3Proxy
+from jobs.bench.s3_proxy import S3Proxy
 
 SECRET = "not-a-real-secret-9f3b"
 

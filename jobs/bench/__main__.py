@@ -11,7 +11,7 @@ from pathlib import Path
 
 from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread
 from jobs.bench import catalog, ceiling, cost, growth, kernel, s3
-from jobs.tables import arguments
+from jobs.figures.tables import arguments
 
 PARTS = {
     "cost": cost.cost,

@@ -16,7 +16,7 @@ from broadsheet.store.records import DONE, PAGES, REGIONS, source_columns
 from broadsheet.store.root import create_or_check
 from broadsheet.store.writer import PART_PAGES
 from jobs.bench.meter import MB, files_of, linked, timed
-from jobs.tables import print_table
+from jobs.figures.tables import print_table
 
 REGIONS_A_PAGE = 50
 _QUERY = """

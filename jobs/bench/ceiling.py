@@ -16,7 +16,7 @@ from broadsheet.execution.job import Job
 from broadsheet.store.records import DONE, Record, source_columns
 from jobs.bench.catalog import random_regions
 from jobs.bench.meter import LEAST_PAGES, ROUNDS, cpu_of, files_of, linked, measure, server, warm_cluster
-from jobs.tables import print_table
+from jobs.figures.tables import print_table
 
 _PAGES, _REGIONS = 20_000, 100
 _THREADS = 256  # of each of two workers, so that the window is as wide as on a large cluster

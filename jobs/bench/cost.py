@@ -26,8 +26,8 @@ from broadsheet.settings import Settings
 from broadsheet.store.arrays import write_arrays
 from broadsheet.texture.glcm import glcm_features
 from jobs.bench.meter import LEAST_PAGES, ROUNDS, files_of, linked, measure, timed, warm_cluster
-from jobs.tables import print_table
-from jobs.tesseract import Tesseract
+from jobs.bench.tesseract import Tesseract
+from jobs.figures.tables import print_table
 
 
 def cost(pages: str, scratch: Path) -> None:

@@ -14,7 +14,7 @@ from PIL import Image
 
 from broadsheet.synthetic.page import draw_page
 from jobs.bench.meter import MB, Measured, files_of, linked, measure, timed, warm_cluster
-from jobs.tables import print_table
+from jobs.figures.tables import print_table
 
 _FILES: dict[str, tuple[str, dict[str, Any]]] = {
     "grey.jpg": ("L", {}),

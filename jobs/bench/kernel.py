@@ -10,7 +10,7 @@ from broadsheet.methods.base import resized
 from broadsheet.texture.glcm import glcm_features
 from broadsheet.texture.reference import reference_features
 from jobs.bench.meter import files_of
-from jobs.tables import print_table
+from jobs.figures.tables import print_table
 
 
 def kernel(pages: str, scratch: Path) -> None:

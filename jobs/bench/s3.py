@@ -10,8 +10,8 @@ import psutil
 from broadsheet.api import REMOTE_THREADS
 from broadsheet.files.location import Location
 from jobs.bench.meter import files_of, measure, server, warm_cluster
-from jobs.s3_proxy import S3Proxy
-from jobs.tables import print_table
+from jobs.bench.s3_proxy import S3Proxy
+from jobs.figures.tables import print_table
 
 DELAY = 0.05
 _PAGES = 400  # the first two seconds go on the lock and the listing, whatever the size of the run

@@ -1,6 +1,6 @@
 """The papers' own experiments, on our corpus.
 
-python -m jobs.papers CORPUS [lin] [oudjemia] [erkilinc] [zones] [haji]
+python -m jobs.figures.papers CORPUS [lin] [oudjemia] [erkilinc] [zones] [haji]
 """
 
 import time
@@ -23,7 +23,7 @@ from broadsheet.methods.dct.features import dct_features
 from broadsheet.methods.zones.features import FEATURES
 from broadsheet.methods.zones.segmenters import SEGMENTERS
 from broadsheet.training.zones import weighted
-from jobs.tables import arguments, print_table
+from jobs.figures.tables import arguments, print_table
 
 Pages = Sequence[TruthPage]
 

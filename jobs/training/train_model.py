@@ -1,6 +1,6 @@
 """Rebuild the shipped model of `refined`, or train a trial one with some titles left out.
 
-python -m jobs.train_model CORPUS pipeline/broadsheet/models/refined.onnx
+python -m jobs.training.train_model CORPUS pipeline/broadsheet/models/refined.onnx
 """
 
 import time
@@ -16,8 +16,8 @@ from broadsheet.training.fit import CHECKPOINT_STEPS, Plan, fit
 from broadsheet.training.model_file import to_model_file
 from broadsheet.training.network import Network
 from broadsheet.training.pretrained import RESNET, load_pretrained
-from jobs.corpus import HELD_OUT, SHARES, load_examples
-from jobs.tables import arguments
+from jobs.figures.tables import arguments
+from jobs.training.corpus import HELD_OUT, SHARES, load_examples
 
 STEPS = 10_000
 RATE = 3e-3

@@ -1,6 +1,6 @@
 """Rebuild the shipped models of the papers' five learned methods.
 
-python -m jobs.train_papers CORPUS/train/pages.csv pipeline/broadsheet/models
+python -m jobs.training.train_papers CORPUS/train/pages.csv pipeline/broadsheet/models
 """
 
 from pathlib import Path
@@ -11,7 +11,7 @@ from broadsheet.files.location import Location
 from broadsheet.methods.zones.segmenters import SEGMENTERS
 from broadsheet.training import dct, zones
 from broadsheet.training.request import Request
-from jobs.tables import arguments
+from jobs.figures.tables import arguments
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """Train with and without the texture planes over three seeds, and score on titles that were left out.
 
-    python -m jobs.ablation CORPUS FOLDER
+    python -m jobs.training.ablation CORPUS FOLDER
 
 FOLDER keeps the six models; those that are there already are not trained again.
 """
@@ -15,9 +15,9 @@ from broadsheet.files.location import Location
 from broadsheet.methods import choose_model, load_method
 from broadsheet.settings import Settings
 from broadsheet.training.fit import Plan
-from jobs.corpus import HELD_OUT, SHARES, load_examples
-from jobs.tables import arguments, print_table, score
-from jobs.train_model import RATE, one_thread, train
+from jobs.figures.tables import arguments, print_table, score
+from jobs.training.corpus import HELD_OUT, SHARES, load_examples
+from jobs.training.train_model import RATE, one_thread, train
 
 SEEDS = range(3)
 

@@ -1,6 +1,6 @@
 """Score and time all methods and Tesseract on the same pages, and draw all methods on one demo page.
 
-python -m jobs.compare CORPUS/dev/pages.csv --picture docs/images/methods.jpg
+python -m jobs.figures.compare CORPUS/dev/pages.csv --picture docs/images/methods.jpg
 """
 
 import tempfile
@@ -23,8 +23,8 @@ from broadsheet.methods.base import Page
 from broadsheet.results.overlay import draw_overlay, fitted
 from broadsheet.settings import Settings
 from broadsheet.synthetic.demo import SHOWPIECE
-from jobs.tables import arguments, print_table, score
-from jobs.tesseract import Tesseract
+from jobs.bench.tesseract import Tesseract
+from jobs.figures.tables import arguments, print_table, score
 
 Finder = Callable[[Page], list[Outline]]
 

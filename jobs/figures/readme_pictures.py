@@ -1,6 +1,6 @@
 """Draw the README's two pictures from the demo.
 
-broadsheet demo && python -m jobs.readme_pictures
+broadsheet demo && python -m jobs.figures.readme_pictures
 """
 
 from PIL import Image, ImageOps
