@@ -13,7 +13,7 @@ from broadsheet.version import __version__
 if TYPE_CHECKING:
     from broadsheet.api import demo_archive, open, run, segment
     from broadsheet.execution.summary import Summary
-    from broadsheet.layout import Layout, Region
+    from broadsheet.layout import Layout, Line, Region, Story
     from broadsheet.results.page import Page
     from broadsheet.results.results import Results
     from broadsheet.results.selection import Selection
@@ -25,11 +25,13 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 __all__ = [
     "BroadsheetError",
     "Layout",
+    "Line",
     "Page",
     "PageError",
     "Region",
     "Results",
     "Selection",
+    "Story",
     "Summary",
     "UsageError",
     "__version__",
@@ -46,7 +48,9 @@ _HOMES = {
     "run": "api",
     "segment": "api",
     "Layout": "layout",
+    "Line": "layout",
     "Region": "layout",
+    "Story": "layout",
     "Page": "results.page",
     "Results": "results.results",
     "Selection": "results.selection",

@@ -10,6 +10,7 @@ DEFAULT_METHOD = "refined"
 DEFAULT_TILE_SIZE = 8192  # see docs/performance.md
 DEFAULT_PAGE_SECONDS = 600  # an ordinary page takes under one
 DEMO_FOLDER = "broadsheet-demo"
+DIRECTIONS = ("ltr", "rtl")
 BLOCK_SIDES = range(2, 257)
 
 BlockSize = int | str | Sequence[int]
@@ -19,6 +20,8 @@ BlockSize = int | str | Sequence[int]
 class Settings:
     method: str = DEFAULT_METHOD
     block_size: tuple[int, int] | None = None  # width, height in source pixels; None follows the type
+    direction: str = "ltr"  # one of DIRECTIONS: the side that columns are read from
+    orient: bool = True  # whether to look for negatives and turned pages
 
 
 def parse_block_size(value: BlockSize | None) -> tuple[int, int] | None:
