@@ -48,6 +48,8 @@ class Page:
             _StoredRegion(**region_fields(row), _info=info, _sources=sources) for row in regions
         )
         self._store, self._sources = store, sources
+        self.width, self.height = info["width"], info["height"]
+        self.lines, self.stories, self.orientation, self.sheet = (), (), 0, ()
 
     @cached_property
     def mask(self) -> np.ndarray:

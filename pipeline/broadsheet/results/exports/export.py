@@ -24,7 +24,7 @@ _MOST_THREADS = 8  # each may hold a full-size page
 
 
 class _PageXml(Format):
-    render: ClassVar = staticmethod(page_xml)
+    render: ClassVar = staticmethod(lambda page, image, _: page_xml(page, image, page.page_id))
 
     def page(self, page: Page) -> tuple[None, str | None]:
         file = self.target.check_ours(f"{self.target.stem(page)}.xml", b">Broadsheet")

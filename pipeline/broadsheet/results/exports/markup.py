@@ -6,6 +6,17 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def root_element(tag: str, namespace: str, schema: str) -> Element:
+    return Element(
+        tag,
+        {
+            "xmlns": namespace,
+            "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+            "xsi:schemaLocation": f"{namespace} {schema}",
+        },
+    )
+
+
 def child(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
     element = SubElement(parent, tag, {name: _legal(str(value)) for name, value in attributes.items()})
     element.text = text and _legal(text)
@@ -13,7 +24,7 @@ def child(parent: Element, tag: str, text: str | None = None, **attributes: obje
 
 
 def points(polygon: tuple[tuple[int, int], ...]) -> str:
-    return " ".join(f"{x},{y}" for x, y in polygon)
+    return " ".join(f"{max(round(x), 0)},{max(round(y), 0)}" for x, y in polygon)
 
 
 def document(root: Element) -> bytes:

@@ -1,34 +1,78 @@
 """PAGE 2019."""
 
+import hashlib
 from datetime import UTC, datetime
 from xml.etree.ElementTree import Element
 
-from broadsheet.results.exports.markup import child, document, points
-from broadsheet.results.page import Page
+from broadsheet.layout import Line, Region
+from broadsheet.results.content import Content, by_story, lines_by_region
+from broadsheet.results.exports.markup import child, document, points, root_element
+from broadsheet.version import __version__
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _TAGS = {"text": "TextRegion", "picture": "ImageRegion", "rule": "SeparatorRegion"}
+_TYPES = {
+    "headline": "heading",
+    "body": "paragraph",
+    "advert": "paragraph",
+    "caption": "caption",
+    "header": "header",
+}
+_GROUPS = {"story": {"type": "article"}, "advert": {"type": "other", "caption": "advert"}}
 
 
-def page_xml(page: Page, image: str, version: str) -> bytes:
-    root = Element("PcGts", xmlns=_NAMESPACE)
+def page_xml(layout: Content, image: str, page_id: str | None = None) -> bytes:
+    """The PAGE file of a `Layout` or of a store's `Page`. `image` is the name to give for its image."""
+    page_id = page_id or image
+    root = root_element("PcGts", _NAMESPACE, f"{_NAMESPACE}/pagecontent.xsd")
+    root.set("pcGtsId", "pc-" + hashlib.blake2b(page_id.encode(errors="replace"), digest_size=12).hexdigest())
     now = datetime.now(UTC).isoformat(timespec="seconds")
     metadata = child(root, "Metadata")
     for tag, text in (
-        ("Creator", f"Broadsheet {version}"),
+        ("Creator", f"Broadsheet {__version__}"),
         ("Created", now),
         ("LastChange", now),
-        ("Comments", page.page_id),
+        ("Comments", page_id),
     ):
         child(metadata, tag, text)
-    body = child(
-        root, "Page", imageFilename=image, imageWidth=page.info["width"], imageHeight=page.info["height"]
-    )
-    if read := [region for region in page.regions if region.kind != "rule"]:
-        group = child(child(body, "ReadingOrder"), "OrderedGroup", id="reading-order")
-        for index, region in enumerate(read):
-            child(group, "RegionRefIndexed", index=index, regionRef=f"r{region.region_id}")
-    for region in page.regions:
-        element = child(body, _TAGS[region.kind], id=f"r{region.region_id}")
-        child(element, "Coords", points=points(region.polygon), conf=region.confidence)
+    body = child(root, "Page", imageFilename=image, imageWidth=layout.width, imageHeight=layout.height)
+    if turn := layout.orientation:
+        body.set("orientation", str(turn - 360 if turn > 180 else turn))  # PAGE's range ends at 180
+    if layout.sheet:
+        child(child(body, "Border"), "Coords", points=points(layout.sheet))
+    _add_order(body, layout)
+    lines = lines_by_region(layout)
+    for region in layout.regions:
+        _add_region(body, region, lines[region.region_id])
     return document(root)
+
+
+def _add_order(body: Element, layout: Content) -> None:
+    if not (runs := by_story(layout)):
+        return
+    order = child(child(body, "ReadingOrder"), "OrderedGroup", id="reading-order")
+    for place, (story, regions) in enumerate(runs):
+        if story is None:
+            child(order, "RegionRefIndexed", index=place, regionRef=f"r{regions[0].region_id}")
+            continue
+        group = child(
+            order, "OrderedGroupIndexed", None, id=f"s{story.story_id}", index=place, **_GROUPS[story.kind]
+        )
+        for index, region in enumerate(regions):
+            child(group, "RegionRefIndexed", index=index, regionRef=f"r{region.region_id}")
+
+
+def _add_region(body: Element, region: Region, lines: list[Line]) -> None:
+    table = region.kind == "text" and region.role == "table"
+    element = child(body, "TableRegion" if table else _TAGS[region.kind], id=f"r{region.region_id}")
+    if region.kind == "text" and region.role in _TYPES:
+        element.set("type", _TYPES[region.role])
+    child(element, "Coords", points=points(region.polygon), conf=region.confidence)
+    if table and lines:  # only a TextRegion may hold lines
+        element = child(element, "TextRegion", id=f"r{region.region_id}-text")
+        child(element, "Coords", points=points(region.polygon))
+    for line in lines:
+        text_line = child(element, "TextLine", id=f"l{line.line_id}")
+        child(text_line, "Coords", points=points(line.polygon))
+        if len(line.baseline) > 1:
+            child(text_line, "Baseline", points=points(line.baseline))
