@@ -1,14 +1,14 @@
 """`broadsheet export`."""
 
-import re
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from broadsheet.cli.options import Folder, Moved, StorageJob, Store, job_settings, open_results, option
 from broadsheet.cli.output import complain, count, say
 from broadsheet.cli.progress import progress_display
+from broadsheet.cli.where import Where, conditions
 from broadsheet.errors import SOME_PAGES_FAILED, UsageError
 
 FormatName = StrEnum("FormatName", ["page", "alto", "coco", "crops"])
@@ -18,15 +18,13 @@ def export(
     out: Store,
     folder: Folder,
     format: Annotated[
-        FormatName, typer.Option(help="PAGE 2019, ALTO 4.4, COCO or PNG crops.")
+        FormatName, typer.Option(case_sensitive=False, help="PAGE 2019, ALTO 4.4, COCO or PNG crops.")
     ] = FormatName.page,
     kind: Annotated[
         list[str] | None, option("KIND", "text, picture or rule; repeatable. Crops default to picture.")
     ] = None,
     page: Annotated[list[str] | None, option("PAGE_ID", "Only this page; repeatable.")] = None,
-    where: Annotated[
-        list[str] | None, option("COLUMN=VALUE", "Only such pages; VALUE may be LOW..HIGH.")
-    ] = None,
+    where: Where = None,
     min_share: Annotated[
         float | None, option("X", "Only regions that cover this share of their page.")
     ] = None,
@@ -51,7 +49,7 @@ def export(
     selection = results.query(
         kinds, min_share=min_share, min_confidence=min_confidence, **({"page_id": page} if page else {})
     )
-    selection = selection.query(**_conditions(where or []))
+    selection = selection.query(**conditions(where or []))
     target = Location.of(folder, job_settings(job).get("out_options"))
     with progress_display() as update:
         tally = export(
@@ -70,23 +68,3 @@ def export(
         raise typer.Exit(SOME_PAGES_FAILED)
     if tally.warned:
         complain(f"Warning: the image of {count(tally.warned, 'page')} could not be opened. {tally.problem}")
-
-
-def _conditions(wheres: list[str]) -> dict[str, Any]:
-    """Several values of one column mean any of them."""
-    conditions: dict[str, Any] = {}
-    for where in wheres:
-        column, equals, value = where.partition("=")
-        if not equals:
-            raise UsageError(f"--where takes COLUMN=VALUE or COLUMN=LOW..HIGH, not '{where}'.")
-        span = re.fullmatch(r"([\d.-]*\d)?\.\.(-?\d[\d.-]*)?", value)
-        if column in conditions and (span or isinstance(conditions[column], tuple)):
-            raise UsageError(
-                f"--where gives '{column}' a range and something else. Give one range, or single values."
-            )
-        if span:
-            numeric = all(re.fullmatch(r"-?\d+(\.\d+)?", end) for end in span.groups() if end)
-            conditions[column] = tuple(float(end) if end and numeric else end for end in span.groups())
-        else:
-            conditions.setdefault(column, []).append(value)
-    return conditions
