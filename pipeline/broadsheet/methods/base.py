@@ -1,17 +1,18 @@
 """The interface of a method: what it reads, and the two steps around the texture tiles."""
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from broadsheet.layout import Layout
 from broadsheet.settings import Settings
+from broadsheet.sheet.placement import Placement
 from broadsheet.sheet.skew import straighten
 from broadsheet.sheet.typesize import lines_per_page
+from broadsheet.sheet.upright import Page, UprightPage, upright_page
 from broadsheet.texture.glcm import glcm_features
 
 # Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
@@ -24,43 +25,60 @@ _WIDEST_BLUR = 0.6  # the variance that three taps can give
 Resize = Callable[[np.ndarray, tuple[int, int]], np.ndarray]  # to a width and a height
 
 
-class Page(Protocol):
-    """An upright page whose pixels can be had at a reduced size, which is much cheaper."""
-
-    width: int
-    height: int
-
-    def grey(self, long_side: int) -> np.ndarray:
-        """The page as uint8, with a long side of at least `long_side` if the scan has that many."""
-
-
 @dataclass(frozen=True)
 class Sheet:
     """A page at a method's working resolution."""
 
     grey: np.ndarray
-    width: int  # of the source page
+    width: int  # of the page that the method's layout is to cover
     height: int
     block: tuple[int, int] | None = None  # height, width of a GLCM block; None for no texture stage
     pitch: float = 0  # of body lines, in pixels of `grey`
-    # The 2×3 map from (x, y) in `grey` to source pixels, for methods that straighten the page.
+    # The 2×3 map from (x, y) in `grey` to source pixels, for methods that straighten the page. Their
+    # layouts are in source pixels. The others' are of the upright sheet, and `Method.finish` moves them.
     to_page: np.ndarray | None = None
+    placement: Placement | None = None
+
+    @property
+    def to_source(self) -> np.ndarray:
+        """The 2×3 map from (x, y) in `grey` to source pixels, whatever the method."""
+        if self.to_page is not None:
+            return self.to_page
+        scale = np.eye(2, 3) * [[self.width / self.grey.shape[1]], [self.height / self.grey.shape[0]]]
+        return self.placement.onward(scale) if self.placement else scale
 
 
 class Method(ABC):
+    """A method gives `working_sheet` and `find_layout`. Callers use `prepare`, then `segment` or `finish`."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 
-    @abstractmethod
-    def prepare(self, page: Page) -> Sheet:
-        """Decode the page at the size that the method works on."""
+    def working_sheet(self, page: Page) -> Sheet:
+        """Decode the page, which is upright and dark on light, at the size that the method works on."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         """Find the regions, given the GLCM features of the sheet's blocks (empty if it has none)."""
+        raise NotImplementedError
 
     def release_memory(self) -> None:  # noqa: B027 (most methods keep none)
         """Give up what is kept from page to page for speed, to make room for a large file."""
+
+    def prepare(self, page: Page) -> Sheet:
+        """Find the sheet in a scan, set it upright, and bring it to the method's size."""
+        upright = upright_page(page, self.settings.orient)
+        return replace(self.working_sheet(upright), placement=upright.placement)
+
+    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+        """The layout in the scan's own pixels, with how the sheet lies there and any doubts."""
+        layout, placement = self.find_layout(sheet, features), sheet.placement
+        if placement is None:
+            return layout
+        if sheet.to_page is None:
+            layout = placement.carried_back(layout)
+        warnings = (*placement.warnings, *layout.warnings)
+        return replace(layout, orientation=placement.orientation, sheet=placement.outline, warnings=warnings)
 
     def segment(self, sheet: Sheet) -> Layout:
         """The rest of a sheet's way in one piece. A cluster does the same by tile."""
@@ -73,7 +91,8 @@ def straight_sheet(
     """The sheet of `upright`, a reduced copy of the page, with its skew taken out."""
     grey, mapping = straighten(upright)
     to_page = mapping * np.array([[page.width / upright.shape[1]], [page.height / upright.shape[0]]])
-    return Sheet(grey, page.width, page.height, block, pitch, to_page)
+    at = page.placement if isinstance(page, UprightPage) else Placement(page.width, page.height)
+    return Sheet(grey, at.width, at.height, block, pitch, at.onward(to_page), at)
 
 
 def count_lines(page: Page) -> float:

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from broadsheet.methods.base import Page, Sheet, by_blur, count_lines, resized, straight_sheet, working_side
+from broadsheet.sheet.upright import upright_page
 from broadsheet.texture.analysis import Texture, analyse
 from broadsheet.texture.cluster import quick_fit
 
@@ -23,7 +24,8 @@ _LEAST_DECODED = 0.8  # of the working size: the next level of a JPEG 2000 costs
 
 
 def working_sheet(page: Page) -> Sheet:
-    """The page at the size that its type asks for, levelled and straightened."""
+    """The page's sheet, upright, at the size that its type asks for, levelled and straightened."""
+    page = upright_page(page)
     lines = count_lines(page)
     side = side_for(page, lines)
     grey = levelled(resized(page, side, _LEAST_DECODED, by_blur))
