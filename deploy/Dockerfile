@@ -1,6 +1,6 @@
 # From the repository's root:  docker build -f deploy/Dockerfile -t broadsheet .
 FROM python:3.12-slim AS build
-COPY pyproject.toml README.md /source/
+COPY pyproject.toml README.md LICENSE /source/
 COPY pipeline /source/pipeline
 RUN python -m venv /opt/broadsheet && /opt/broadsheet/bin/pip install --no-cache-dir "/source[dashboard]"
 
