@@ -1,17 +1,34 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+LOWEST ?= .venv-lowest
 PAGES ?= broadsheet-demo/archive
+# Tests start clusters of their own, so more processes gain little. A file's tests share their fixtures.
+PYTEST = pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-training test-lowest test-systems lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/broadsheet demo
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest
+# make test TESTS="tests/store -x"
+test: $(VENV)/installed-test
+	$(BIN)/$(PYTEST) $(TESTS)
 
-lint: $(VENV)/installed-dev
+test-training: $(VENV)/installed-dev
+	$(BIN)/pytest tests/training
+
+# The floors are those of the oldest Python: make test-lowest PYTHON=python3.11
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[test,dashboard]'
+	$(LOWEST)/bin/$(PYTEST) $(TESTS)
+
+test-systems: $(VENV)/installed-test-systems
+	$(BIN)/pytest $(or $(TESTS),tests/systems)
+
+lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -28,12 +45,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-# pip would compile on one core. A file that does not compile is passed over, as pip does.
-$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+# One extra. pip would compile on one core. A file that does not compile is passed over, as pip does.
+$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[$*]'
 	$(BIN)/python -W ignore -m compileall -qq -j0 -x '/tests?/' $(VENV)/lib || true
-	touch $@ $(VENV)/installed
-
-$(VENV)/installed-bench: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[bench]'
-	touch $@ $(VENV)/installed
+	touch $@ $(VENV)/installed $(if $(filter dev test-systems,$*),$(VENV)/installed-test)
