@@ -1,12 +1,11 @@
 import os
-import sys
 import uuid
 
 import hypothesis
 import pytest
 
 import broadsheet
-from tests.processes import free_port, listening, started, wait_for
+from jobs.bench.loopback import moto_server
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
@@ -56,9 +55,7 @@ def demo(client, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def moto_port():
-    port = free_port()
-    with started(sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port):
-        wait_for(lambda: listening(port))
+    with moto_server() as port:
         yield port
 
 

@@ -9,7 +9,8 @@ import psutil
 
 from broadsheet.api import REMOTE_THREADS
 from broadsheet.files.location import Location
-from jobs.bench.meter import files_of, measure, server, warm_cluster
+from jobs.bench.loopback import moto_server
+from jobs.bench.meter import files_of, measure, warm_cluster
 from jobs.bench.s3_proxy import S3Proxy
 from jobs.figures.tables import print_table
 
@@ -21,7 +22,7 @@ def latency(pages: str, scratch: Path) -> None:
     import moto  # noqa: F401 (the part is left out without it)
 
     files, cores = files_of(pages), os.cpu_count() or 1
-    with server("moto.server", "-H", "127.0.0.1", "-p") as (_, port), S3Proxy(port) as proxy:
+    with moto_server() as port, S3Proxy(port) as proxy:
         options = {
             "endpoint_url": proxy.url,
             "key": "bench",

@@ -28,7 +28,7 @@ def run_s3(run, s3):
     return run_s3
 
 
-def test_s3_to_s3_in_six_requests_a_page_and_with_no_secret_stored(run_s3, s3, tmp_path):
+def test_s3_to_s3_in_seven_requests_a_page_and_with_no_secret_stored(run_s3, s3, tmp_path):
     save_archive(tmp_path / "in", 5)
     save(tmp_path / "in/é [1] #2 100% a+b?.png")
     s3.upload(tmp_path / "in", "in")
@@ -38,8 +38,8 @@ def test_s3_to_s3_in_six_requests_a_page_and_with_no_secret_stored(run_s3, s3, t
         for method, path, _ in s3.requests
         if path.endswith((".png", "0.0")) or (path.count("/") > 4 and "catalog" not in path)
     )
-    assert by_page == {"GET": 6, "PUT": 6 * 5 + 1}  # and the group above the pages
-    assert sum(not path.endswith(".lock") for _, path, _ in s3.requests) < 36 + 40  # the rest is by run
+    assert by_page == {"GET": 6, "PUT": 6 * 6 + 1}  # and the group above the pages
+    assert sum(not path.endswith(".lock") for _, path, _ in s3.requests) < 42 + 50  # the rest is by run
     assert run_s3(out="in/out").skipped == 6
     out = s3.download("in/out", tmp_path / "out")
     assert not any(SECRET.encode() in file.read_bytes() for file in out.rglob("*") if file.is_file())

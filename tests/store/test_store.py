@@ -38,7 +38,7 @@ def test_plain_zarr_pandas_and_duckdb_read_it(run, tmp_path):
     run()
     out = tmp_path / "out"
     root, pages = zarr.open_group(out, mode="r"), assert_consistent(out)
-    assert (root.attrs["format_version"], root.attrs["method"]) == (1, "lin")
+    assert (root.attrs["format_version"], root.attrs["method"]) == (2, "lin")
     assert root.attrs["classes"] == ["background", "text", "picture", "rule"]
     assert len(list(root["pages"].groups())) == 3
     page = pages.iloc[0]
@@ -109,17 +109,17 @@ def test_parts_fill_up_and_share_one_schema(run, tmp_path, monkeypatch):
     assert len(list((tmp_path / "out/catalog/pages").iterdir())) == 4
 
 
-@pytest.mark.parametrize("writes", range(5))
+@pytest.mark.parametrize("writes", range(7))
 def test_a_stop_between_any_two_catalog_writes_is_repaired(writes, run, tmp_path, monkeypatch):
     save_archive(tmp_path / "in", 3)
     run()
     save(tmp_path / "in/p001.png", seed=7)
     write, allowed = Location.write, iter(range(writes))
 
-    def failing(self, data):
-        if "/catalog/" in self.path and next(allowed, None) is None:
+    def failing(self, data, **options):
+        if self.path.endswith(".parquet") and next(allowed, None) is None:
             raise SystemExit
-        write(self, data)
+        write(self, data, **options)
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
         patch.setattr(Location, "write", failing)
@@ -193,7 +193,7 @@ def test_a_folder_that_is_not_a_store_is_left_alone(run, tmp_path):
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    attributes = {"format_version": 2, "classes": [], "method": "lin"}
+    attributes = {"format_version": 3, "classes": [], "method": "lin"}
     (tmp_path / "zarr.json").write_text(json.dumps({"attributes": attributes}))
     with pytest.raises(broadsheet.BroadsheetError, match="Upgrade"):
         broadsheet.open(tmp_path)

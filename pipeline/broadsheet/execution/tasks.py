@@ -15,11 +15,10 @@ from broadsheet.execution.backlog import Work
 from broadsheet.execution.job import Job
 from broadsheet.execution.watchdog import deadline
 from broadsheet.execution.worker import cores, method_for
-from broadsheet.files.location import Location
 from broadsheet.layout import Layout
 from broadsheet.process.tuning import release_freed_memory
 from broadsheet.regions.coverage import mean_confidence, stray_ink
-from broadsheet.store.arrays import write_arrays
+from broadsheet.store.objects import write_page
 from broadsheet.store.records import Record, done_record, failed_record, source_columns
 from broadsheet.texture.tiles import Tile, join_tiles, tile_grid
 
@@ -64,15 +63,16 @@ class Attempt:
     def failed(self) -> Record:
         return failure(self.work, self.error, self.seconds)
 
-    def written(self, sheet: "Sheet", layout: Layout, store: Location) -> Record:
+    def written(self, sheet: "Sheet", layout: Layout, job: Job) -> Record:
         started = time.thread_time()
         known = source_columns(self.work.source, self.work.index, self.work.page_count)
         known |= {
             "confidence": mean_confidence(layout),
-            "stray_ink": stray_ink(layout, sheet.grey, sheet.to_page),
+            "stray_ink": stray_ink(layout, sheet.grey, sheet.to_source),
             "seconds": self.seconds + time.thread_time() - started,
-            "warnings": "; ".join(dict.fromkeys(self.warnings)) or None,
-            "zarr_path": write_arrays(store, known["page_id"], layout),
+            "warnings": "; ".join(dict.fromkeys([*self.warnings, *layout.warnings])) or None,
+            "model_hash": job.model_hash,
+            "zarr_path": write_page(job.store, known["page_id"], layout),
         }
         return done_record(known, layout)
 
@@ -115,7 +115,7 @@ def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
         if sheet.block and max(sheet.grey.shape) > job.tile_size:
             return LargePage(attempt, sheet, tile_grid(sheet.grey.shape, sheet.block, job.tile_size))
         layout = method.segment(sheet)
-    return attempt.failed() if attempt.error else attempt.written(sheet, layout, job.store)
+    return attempt.failed() if attempt.error else attempt.written(sheet, layout, job)
 
 
 def count_tiles(large: LargePage) -> tuple[int, int]:
@@ -142,4 +142,4 @@ def join(large: LargePage, tiles: list[list[tuple[np.ndarray, float]]], job: Job
     with cores(), attempt.step(job):
         features = join_tiles([[features for features, _ in row] for row in tiles])
         layout = method.finish(large.sheet, features)
-    return attempt.failed() if attempt.error else attempt.written(large.sheet, layout, job.store)
+    return attempt.failed() if attempt.error else attempt.written(large.sheet, layout, job)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import fsspec
+import fsspec.asyn
 
 from broadsheet.errors import BroadsheetError, UsageError
 
@@ -90,16 +91,26 @@ class Location:
                 return self.fs.cat_file(self.path, max_concurrency=1)
             return self.fs.cat_file(self.fs_path, start=0 if limit else None, end=limit)
 
+    def tail(self, size: int) -> bytes:
+        """At least the last `size` bytes, if the file has as many, in one request."""
+        if self.protocol != "s3":
+            return self.read()
+        with self.explained("read"):
+            return fsspec.asyn.sync(self.fs.loop, _s3_tail, self.fs, self.path, size)
+
     def pieces(self, size: int) -> Iterator[bytes]:
         """As `read`, `size` bytes at a time."""
         with self.explained("read"), self.fs.open(self.fs_path, "rb", cache_type="none") as stream:
             yield from iter(lambda: stream.read(size), b"")
 
-    def write(self, data: bytes) -> None:
-        """Create or replace the file in one step: a reader sees the old bytes or the new."""
+    def write(self, data: bytes, via: "Location | None" = None) -> None:
+        """Create or replace the file in one step: a reader sees the old bytes or the new.
+
+        On disk a kill may leave a temporary file, in the folder `via` or else beside this one.
+        """
         with self.explained("write", missing_is_fault=True):
             if self.local:
-                _replace_file(self.path, [data])
+                _replace_file(self.path, [data], via.path if via else None)
             else:
                 self.fs.pipe_file(self.fs_path, data)
 
@@ -167,6 +178,15 @@ def s3_code(error: BaseException | None) -> str | None:
     return None
 
 
+async def _s3_tail(fs: Any, path: str, size: int) -> bytes:
+    bucket, _, key = path.partition("/")
+    reply = await fs._call_s3("get_object", Bucket=bucket, Key=key, Range=f"bytes=-{size}", **fs.req_kw)
+    try:
+        return await reply["Body"].read()
+    finally:
+        reply["Body"].close()
+
+
 def _cause(error: Exception) -> str:
     if type(error).__name__ == "NoCredentialsError":
         return "no AWS credentials were found; set them, or ask for anonymous access"
@@ -186,10 +206,11 @@ def _overwrite_file(path: str, data: bytes) -> None:
         os.fsync(stream.fileno())  # after a power cut, no catalog row may outlive its arrays
 
 
-def _replace_file(path: str, chunks: Iterable[bytes]) -> None:
+def _replace_file(path: str, chunks: Iterable[bytes], via: str | None = None) -> None:
     folder = os.path.dirname(path)
     os.makedirs(folder, exist_ok=True)
-    partial = f"{folder}/.{uuid.uuid4().hex}{TEMPORARY}"
+    os.makedirs(via or folder, exist_ok=True)
+    partial = f"{via or folder}/.{uuid.uuid4().hex}{TEMPORARY}"
     try:
         with open(partial, "wb") as stream:
             stream.writelines(chunks)

@@ -1,8 +1,6 @@
 """A page's mask and labels, as Zarr arrays of one chunk each."""
 
-import hashlib
 import json
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,18 +9,21 @@ import pyarrow as pa
 from broadsheet.errors import BroadsheetError
 from broadsheet.files.location import Location
 from broadsheet.layout import Layout
+from broadsheet.store.paths import zarr_path
 from broadsheet.store.root import group_metadata
 
 _ARRAY_FILES = ("zarr.json", "0.0")
 _ZSTD_LEVEL = 3  # its default
 
 
-def zarr_path(page_id: str) -> str:
-    return "pages/" + hashlib.blake2b(page_id.encode(), digest_size=12).hexdigest()
-
-
 def write_arrays(store: Location, page_id: str, layout: Layout) -> str:
-    """Write the page's five objects in one go, and return its group's path. Writing twice is harmless."""
+    """Write the page's group, and return its path."""
+    (store / zarr_path(page_id)).write_all(encode_arrays(page_id, layout))
+    return zarr_path(page_id)
+
+
+def encode_arrays(page_id: str, layout: Layout) -> dict[str, bytes]:
+    """The five objects of the page's group."""
     rows, columns = layout.mask.shape
     scale = {"scale": layout.scale, "scale_x": layout.width / columns, "scale_y": layout.height / rows}
     files = {
@@ -30,8 +31,7 @@ def write_arrays(store: Location, page_id: str, layout: Layout) -> str:
     }
     for name, values in (("mask", layout.mask), ("labels", layout.labels)):
         files |= {f"{name}/{key}": data for key, data in _encode(values, scale).items()}
-    (store / zarr_path(page_id)).write_all(files)
-    return zarr_path(page_id)
+    return files
 
 
 def _encode(values: np.ndarray, attributes: dict[str, Any]) -> dict[str, bytes]:
@@ -67,9 +67,3 @@ def read_array(store: Location, path: str, name: str) -> np.ndarray:
     except FileNotFoundError:
         raise BroadsheetError(f"The store is damaged: {array} is missing or incomplete.") from None
     return np.asarray(zarr.open_array(zarr.storage.MemoryStore(objects), mode="r", zarr_format=3)[...])
-
-
-def delete_arrays(store: Location, path: str) -> None:
-    group = store / path
-    with suppress(FileNotFoundError), group.explained("delete"):
-        group.fs.rm(group.fs_path, recursive=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from broadsheet.store.arrays import delete_arrays
+from broadsheet.store.objects import delete_page
 from broadsheet.store.parts import Part
 from broadsheet.store.records import source_name
 
@@ -43,7 +43,7 @@ def evict(part: Part, new: list[Row], aliases: set[str]) -> None:
     if not all(kept):
         part.keep(pages.filter(kept))
     for path in orphans:
-        delete_arrays(part.store, path)
+        delete_page(part.store, path)
 
 
 def _file(row: Row) -> str:

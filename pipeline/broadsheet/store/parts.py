@@ -1,4 +1,4 @@
-"""Catalog parts. A part is a pair of files of one name: some pages' rows, and their regions."""
+"""Catalog parts. A part is three files of one name: some pages' rows, their regions and their stories."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.files.location import TEMPORARY, Location
-from broadsheet.store.records import PAGES, REGIONS
+from broadsheet.files.location import Location
+from broadsheet.store.migration import current_rows, current_schema, is_format_1
+from broadsheet.store.records import DETAILS, TABLES
 
 _SUFFIX = ".parquet"
-_SCHEMAS = {"pages": PAGES, "regions": REGIONS}
+_FOOTER_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Part:
         where: pc.Expression | None = None,
         schema: pa.Schema | None = None,
     ) -> pa.Table:
-        """Rows of the `pages` or `regions` file; the filter and the columns are pushed down to Parquet.
+        """Rows of one of TABLES, in today's format; the filter and the columns are pushed down to Parquet.
 
         A run may replace or delete the file at any moment, so it is opened, or fetched, just once.
         With `schema`, the filter may name columns that this part lacks.
@@ -38,41 +39,68 @@ class Part:
         file = self.file(table)
         try:
             with pa.OSFile(file.path) if file.local else pa.BufferReader(file.read()) as stream:
+                parquet = pq.ParquetFile(stream)
+                if is_format_1(table, parquet.schema_arrow):
+                    return _chosen(
+                        current_rows(table, parquet.read(use_threads=False)), columns, where, schema
+                    )
                 if where is None:
-                    return pq.ParquetFile(stream).read(columns, use_threads=False)
+                    return parquet.read(columns, use_threads=False)
                 from pyarrow import dataset  # here, because it imports pandas
 
                 fragment = dataset.ParquetFileFormat().make_fragment(stream)
                 return fragment.to_table(schema=schema, columns=columns, filter=where, use_threads=False)
         except FileNotFoundError:
-            schema = _SCHEMAS[table]
-            return schema.empty_table().select(
-                [name for name in columns or schema.names if name in schema.names]
-            )
+            return _chosen(TABLES[table].empty_table(), columns, None, schema)
         except (pa.ArrowInvalid, OSError) as error:
             raise BroadsheetError(f"The catalog file {file} cannot be read: {error}") from error
+
+    def schema(self, table: str = "pages") -> pa.Schema | None:
+        """The columns that `read` gives, or None if the file has gone."""
+        footer = self.footer(table)
+        return current_schema(table, footer.schema.to_arrow_schema()) if footer else None
 
     def footer(self, table: str) -> pq.FileMetaData | None:
         file = self.file(table)
         try:
-            with file.explained("read"), file.fs.open(file.fs_path, "rb", cache_type="none") as stream:
+            with file.explained("read"), pa.OSFile(file.path) if file.local else _tail(file) as stream:
                 return pq.read_metadata(stream)
         except FileNotFoundError:
             return None
 
     def write(self, table: str, rows: pa.Table) -> None:
         sink = pa.BufferOutputStream()
-        pq.write_table(rows, sink, compression="zstd")
+        # A row group for each kind of region lets a query for pictures skip the polygons of all the text.
+        kinds = pc.unique(rows["kind"]) if table == "regions" else []
+        with pq.ParquetWriter(sink, rows.schema, compression="zstd") as writer:
+            for group in [rows.filter(pc.equal(rows["kind"], kind)) for kind in kinds] or [rows]:
+                writer.write_table(group)
         self.file(table).write(sink.getvalue().to_pybytes())
 
     def keep(self, pages: pa.Table) -> None:
         """Shrink the part to these pages. Their rows go first, so no page is ever without its regions."""
         if not pages.num_rows:
-            self.file("pages").delete()
-            self.file("regions").delete()
+            for table in ("pages", *DETAILS):
+                self.file(table).delete()
             return
         self.write("pages", pages)
-        self.write("regions", self.read("regions", where=pc.field("page_id").isin(pages["page_id"])))
+        for table in DETAILS:
+            self.write(table, self.read(table, where=pc.field("page_id").isin(pages["page_id"])))
+
+
+def _tail(file: Location) -> pa.BufferReader:
+    """Bytes that hold the footer, from one request, since the file may be replaced between two."""
+    data = file.tail(_FOOTER_BYTES)
+    whole = int.from_bytes(data[-8:-4], "little") + 12 <= len(data)  # with its length, and both magic numbers
+    return pa.BufferReader(data if whole else file.read())
+
+
+def _chosen(
+    rows: pa.Table, columns: list[str] | None, where: pc.Expression | None, schema: pa.Schema | None
+) -> pa.Table:
+    rows = rows if schema is None else conform(rows, schema)
+    rows = rows if where is None else rows.filter(where)
+    return rows.select([name for name in columns or rows.schema.names if name in rows.schema.names])
 
 
 def list_parts(store: Location, table: str = "pages") -> list[Part]:
@@ -82,43 +110,15 @@ def list_parts(store: Location, table: str = "pages") -> list[Part]:
     ]
 
 
-def repair(store: Location) -> pa.Schema:
-    """Undo what a killed run left half written, and return the pages' columns.
-
-    Regions are written before their pages, and pages are removed before their regions, so the only
-    possible fault is regions that have no page.
-    """
-    for table in _SCHEMAS:
-        folder = store / "catalog" / table
-        for name in folder.names():
-            if name.endswith(TEMPORARY):
-                (folder / name).delete()
-    schemas = {}
-    for part in {*list_parts(store), *list_parts(store, "regions")}:
-        pages, regions = part.read("pages"), part.footer("regions")
-        expected, found = pc.sum(pages["regions"]).as_py(), regions.num_rows if regions else 0
-        if expected is None or found > expected:
-            part.keep(pages)
-        elif found < expected:  # no run does this: the file was lost, so its pages are done again
-            part.keep(pages.slice(0, 0))
-        if expected is not None and found >= expected:
-            schemas[part] = pages.schema
-    schema = merge_schemas([PAGES, *(schemas[part] for part in sorted(schemas, key=lambda part: part.name))])
-    for part in schemas:
-        if schemas[part] != schema:
-            part.write("pages", conform(part.read("pages"), schema))
-    return schema
-
-
 def merge_schemas(schemas: list[pa.Schema]) -> pa.Schema:
     """All the columns. One whose types disagree, or that has none yet, is text."""
-    types: dict[str, set[pa.DataType]] = {}
+    types: dict[str, list[pa.DataType]] = {}  # not sets: equal list types may hash differently
     for schema in schemas:
         for column in schema:
-            types.setdefault(column.name, set()).update({column.type} - {pa.null()})
-    return pa.schema(
-        [(name, kinds.pop() if len(kinds) == 1 else pa.string()) for name, kinds in types.items()]
-    )
+            kinds = types.setdefault(column.name, [])
+            if column.type not in (pa.null(), *kinds):
+                kinds.append(column.type)
+    return pa.schema([(name, kinds[0] if len(kinds) == 1 else pa.string()) for name, kinds in types.items()])
 
 
 def conform(rows: pa.Table, schema: pa.Schema) -> pa.Table:

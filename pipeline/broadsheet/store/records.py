@@ -1,5 +1,8 @@
 """The catalog's columns, and a page's rows in them."""
 
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,10 +10,23 @@ import numpy as np
 import pyarrow as pa
 
 from broadsheet.archive.source import Source, printable
-from broadsheet.layout import CLASSES, KINDS, Layout
+from broadsheet.layout import CLASSES, KINDS, Layout, Region, Story
 
 DONE, FAILED = "done", "failed"
+INPUT_PREFIX = "input_"  # for metadata that is named like a column of ours
+POINTS = pa.list_(pa.list_(pa.int32()))
 
+SINCE_FORMAT_2 = {
+    "model_hash": pa.string(),
+    "orientation": pa.int32(),
+    "sheet_polygon": POINTS,
+    "lines": pa.int32(),
+    "stories": pa.int32(),
+    "file_stamp": pa.string(),
+    **{f"text_{name}": pa.string() for name in ("source", "origin", "language", "error", "warnings")},
+    "text_words": pa.int32(),
+    "text_words_lost": pa.int32(),
+}
 PAGES = pa.schema(
     [
         *((name, pa.string()) for name in ("page_id", "source", "zarr_path", "status", "error")),
@@ -25,6 +41,7 @@ PAGES = pa.schema(
         ("source_pages", pa.int32()),
         ("source_bytes", pa.int64()),
         ("source_stamp", pa.string()),
+        *SINCE_FORMAT_2.items(),
     ]
 )
 REGIONS = pa.schema(
@@ -34,14 +51,29 @@ REGIONS = pa.schema(
         ("kind", pa.string()),
         *((name, pa.int64()) for name in ("x0", "y0", "x1", "y1")),  # wide enough to multiply
         ("area", pa.float64()),
-        ("polygon", pa.list_(pa.list_(pa.int32()))),
+        ("polygon", POINTS),
         ("confidence", pa.float64()),
         ("order", pa.int32()),
         ("share", pa.float64()),
+        ("role", pa.string()),
+        ("story_id", pa.int32()),
     ]
 )
+STORIES = pa.schema(
+    [
+        ("page_id", pa.string()),
+        ("story_id", pa.int32()),
+        ("kind", pa.string()),
+        *((name, pa.int64()) for name in ("x0", "y0", "x1", "y1")),
+        ("share", pa.float64()),
+        *((name, pa.int32()) for name in ("order", "regions", "lines")),
+    ]
+)
+TABLES = {"pages": PAGES, "regions": REGIONS, "stories": STORIES}
+DETAILS = ("regions", "stories")  # the tables with several rows a page; `pages` counts each by its name
 _OWN_COLUMNS = frozenset(PAGES.names)
-_REGION_FIELDS = REGIONS.names[1:-1]
+_REGION_FIELDS = [name for name in REGIONS.names if name not in ("page_id", "share")]
+_STORY_FIELDS = ["story_id", "kind", "x0", "y0", "x1", "y1", "order"]
 
 
 @dataclass(frozen=True)
@@ -50,13 +82,16 @@ class Record:
 
     page: dict[str, Any]
     regions: bytes = b""  # an Arrow record batch
+    stories: bytes = b""  # likewise
 
     @property
     def failed(self) -> bool:
         return self.page["status"] == FAILED
 
-    def region_batch(self) -> pa.RecordBatch:
-        return pa.ipc.read_record_batch(self.regions, REGIONS)
+    def batches(self, table: str) -> list[pa.RecordBatch]:
+        """Its rows in one of DETAILS."""
+        data = getattr(self, table)
+        return [pa.ipc.read_record_batch(data, TABLES[table])] if data else []
 
 
 def source_columns(source: Source, index: int, page_count: int | None) -> dict[str, Any]:
@@ -68,8 +103,14 @@ def source_columns(source: Source, index: int, page_count: int | None) -> dict[s
         "source_pages": page_count,
         "source_bytes": source.size,
         "source_stamp": source.stamp,
-        **{(f"input_{key}" if key in _OWN_COLUMNS else key): value for key, value in source.metadata.items()},
+        "file_stamp": file_stamp(source),
+        **{INPUT_PREFIX * (key in _OWN_COLUMNS) + key: value for key, value in source.metadata.items()},
     }
+
+
+def file_stamp(source: Source) -> str:
+    """Changes whenever the file does, but not with its metadata."""
+    return hashlib.blake2b(repr((source.size, source.version)).encode(), digest_size=8).hexdigest()
 
 
 def source_name(page_id: str, source_pages: int | None) -> str:
@@ -94,15 +135,52 @@ def done_record(known: dict[str, Any], layout: Layout) -> Record:
         },
         "regions": len(kinds),
         **{f"{kind}_regions": kinds.count(kind) for kind in KINDS},
+        "orientation": layout.orientation,
+        "sheet_polygon": layout.sheet or None,
+        "lines": len(layout.lines),
+        "stories": len(layout.stories),
     }
     columns = {
         "page_id": [known["page_id"]] * len(kinds),
         **{name: [getattr(region, name) for region in layout.regions] for name in _REGION_FIELDS},
         "share": [region.area / (layout.width * layout.height) for region in layout.regions],
     }
-    return Record(page, pa.RecordBatch.from_pydict(columns, REGIONS).serialize().to_pybytes())
+    return Record(page, _serialized(columns, REGIONS), _story_rows(known["page_id"], layout))
+
+
+def _story_rows(page_id: str, layout: Layout) -> bytes:
+    stories, lines = layout.stories, Counter(line.region_id for line in layout.lines)
+    regions: dict[int, Region] = {region.region_id: region for region in layout.regions}
+    columns = {
+        "page_id": [page_id] * len(stories),
+        **{name: [getattr(story, name) for story in stories] for name in _STORY_FIELDS},
+        "share": [
+            sum(regions[number].area for number in story.region_ids) / (layout.width * layout.height)
+            for story in stories
+        ],
+        "regions": [len(story.region_ids) for story in stories],
+        "lines": [sum(lines[number] for number in story.region_ids) for story in stories],
+    }
+    return _serialized(columns, STORIES) if stories else b""
+
+
+def _serialized(columns: dict[str, list[Any]], schema: pa.Schema) -> bytes:
+    return pa.RecordBatch.from_pydict(columns, schema).serialize().to_pybytes()
 
 
 def region_fields(row: dict[str, Any]) -> dict[str, Any]:
     """A Region's fields from its catalog row."""
     return {name: row[name] for name in _REGION_FIELDS} | {"polygon": tuple(map(tuple, row["polygon"]))}
+
+
+def stories_of(rows: Iterable[Mapping[str, Any]], regions: Iterable[Region]) -> tuple[Story, ...]:
+    """A page's stories in reading order, from its rows in `stories` and all its regions."""
+    members: dict[int | None, list[int]] = {}
+    for region in sorted(regions, key=lambda region: region.order):
+        members.setdefault(region.story_id, []).append(region.region_id)
+    return tuple(
+        Story(
+            **{name: row[name] for name in _STORY_FIELDS}, region_ids=tuple(members.get(row["story_id"], ()))
+        )
+        for row in sorted(rows, key=lambda row: row["order"])
+    )

@@ -8,7 +8,7 @@ from broadsheet.files.location import TEMPORARY, Location
 from broadsheet.layout import CLASSES
 from broadsheet.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECIPE = ("method", "settings", "model_hash")  # the attributes that decide the result
 LOCK = ".lock"
 _HARMLESS = (LOCK, ".DS_Store", "Thumbs.db", "lost+found")
@@ -32,9 +32,9 @@ def find_root(store: Location) -> dict[str, Any] | None:
         version, _, _ = (attributes[key] for key in ("format_version", "classes", "method"))
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise BroadsheetError(
-            f"{store} has store format {version}, and Broadsheet {__version__} reads format "
+            f"{store} has store format {version}, and Broadsheet {__version__} reads formats up to "
             f"{FORMAT_VERSION}. Upgrade Broadsheet."
         )
     return attributes
@@ -73,6 +73,13 @@ def create_or_check(store: Location, recipe: dict[str, Any]) -> None:
         attributes = {"format_version": FORMAT_VERSION, "classes": CLASSES, **recipe, "version": __version__}
         (store / "zarr.json").write(group_metadata(attributes))
     (store / "pages/zarr.json").write(group_metadata({}))
+
+
+def mark_migrated(store: Location) -> None:
+    """Last of all, so that a store that says it has this format has it in every part."""
+    attributes = find_root(store)
+    if attributes and attributes["format_version"] != FORMAT_VERSION:
+        (store / "zarr.json").write(group_metadata(attributes | {"format_version": FORMAT_VERSION}))
 
 
 def _flat(attributes: dict[str, Any]) -> dict[str, Any]:

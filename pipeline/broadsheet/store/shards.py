@@ -49,7 +49,7 @@ def check_siblings(out: Location, shard: Shard | None, recipe: dict[str, Any]) -
         )
     if shard is None:
         return
-    if any(not _NAME.fullmatch(name) and not is_litter(name) for name in out.names()):
+    if any(not _NAME.fullmatch(name) and name != "index" and not is_litter(name) for name in out.names()):
         raise UsageError(f"{out} holds something other than shards. Give a new or empty folder.")
     if started := next((out / other.name for other in others if find_root(out / other.name)), None):
         check_usable(started, recipe)

@@ -1,15 +1,22 @@
 """A store's totals."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from broadsheet.layout import CLASSES, KINDS
 from broadsheet.store.reader import Catalog
 from broadsheet.store.records import FAILED
 
-_SUMMED = ["seconds", *(f"{kind}_regions" for kind in KINDS), *(f"share_{name}" for name in CLASSES)]
+_SUMMED = [
+    "seconds",
+    "stories",
+    *(f"{kind}_regions" for kind in KINDS),
+    *(f"share_{name}" for name in CLASSES),
+]
 _EXAMPLES = 20  # page ids kept for each cause
 
 
@@ -20,6 +27,12 @@ class Totals:
     sums: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_SUMMED, 0))
     causes: Counter[str] = field(default_factory=Counter)
     examples: dict[str, list[str]] = field(default_factory=dict)
+    warnings: Counter[str] = field(default_factory=Counter)  # pages, by cause
+    warning_examples: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def stories(self) -> int:
+        return int(self.sums["stories"])
 
     @property
     def seconds_per_page(self) -> float:
@@ -35,15 +48,33 @@ class Totals:
 
 def totals(catalog: Catalog) -> Totals:
     found = Totals()
-    for pages in catalog.each_part(lambda part: part.read("pages", ["page_id", "status", "error", *_SUMMED])):
+    columns = ["page_id", "status", "error", "warnings", *_SUMMED]
+    for pages in catalog.each_part(lambda part: part.read("pages", columns)):
         failures = pages.filter(pc.equal(pages["status"], FAILED))
         found.failed += len(failures)
         found.done += len(pages) - len(failures)
         for name in _SUMMED:
             found.sums[name] += pc.sum(pages[name]).as_py() or 0
-        for page_id, error in zip(failures["page_id"].to_pylist(), failures["error"].to_pylist()):
-            cause = error.partition(" (")[0]  # the brackets hold a decoder's own details
-            found.causes[cause] += 1
-            if found.causes[cause] <= _EXAMPLES:
-                found.examples.setdefault(cause, []).append(page_id)
+        for page_id, error in _given(pages, "error"):
+            _count(_cause(error), page_id, found.causes, found.examples)
+        for page_id, warnings in _given(pages, "warnings"):
+            for cause in dict.fromkeys(
+                _cause(warning.partition(": ")[0]) for warning in warnings.split("; ")
+            ):
+                _count(cause, page_id, found.warnings, found.warning_examples)
     return found
+
+
+def _given(pages: pa.Table, column: str) -> Iterable[tuple[str, str]]:
+    rows = pages.filter(pc.is_valid(pages[column]))
+    return zip(rows["page_id"].to_pylist(), rows[column].to_pylist())
+
+
+def _cause(message: str) -> str:
+    return message.partition(" (")[0]  # the brackets hold a decoder's own details
+
+
+def _count(cause: str, page_id: str, counts: Counter[str], examples: dict[str, list[str]]) -> None:
+    counts[cause] += 1
+    if counts[cause] <= _EXAMPLES:
+        examples.setdefault(cause, []).append(page_id)

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from broadsheet.files.location import Location
 from broadsheet.store.eviction import Replaces, Row, evict
-from broadsheet.store.parts import Part, conform, list_parts, merge_schemas, repair
-from broadsheet.store.records import PAGES, REGIONS, Record
+from broadsheet.store.parts import Part, conform, list_parts, merge_schemas
+from broadsheet.store.records import DETAILS, PAGES, TABLES, Record
+from broadsheet.store.repair import make_current
 
 PART_PAGES = 1000
 PART_REGIONS = 200_000
@@ -21,11 +22,11 @@ class CatalogWriter:
     """Grows one part at a time, replacing its files whole, so that slow runs too leave few parts."""
 
     _pages: pa.Table  # of the open part
-    _regions: pa.Table
+    _details: dict[str, pa.Table]
 
     def __init__(self, store: Location, still_locked: Callable[[], None] = lambda: None) -> None:
         self._store, self._still_locked = store, still_locked
-        self._schema = repair(store)
+        self._schema = make_current(store)
         self._number = max(
             (int(part.name[5:]) for part in list_parts(store) if part.name[5:].isdigit()), default=0
         )
@@ -58,13 +59,17 @@ class CatalogWriter:
         self._aliases.clear()
 
         rows = self._table_of(self._waiting)
-        batches = [record.region_batch() for record in self._waiting if not record.failed]
         pages = pa.concat_tables([conform(self._pages, self._schema), rows]).combine_chunks()
-        regions = pa.concat_tables([self._regions, pa.Table.from_batches(batches, REGIONS)]).combine_chunks()
-        self._part.write("regions", regions)
+        details = {}
+        for table, earlier in self._details.items():
+            batches = [batch for record in self._waiting for batch in record.batches(table)]
+            details[table] = pa.concat_tables(
+                [earlier, pa.Table.from_batches(batches, TABLES[table])]
+            ).combine_chunks()
+            self._part.write(table, details[table])
         self._part.write("pages", pages)  # last: this is what makes a page done
-        self._pages, self._regions, self._waiting = pages, regions, []
-        if len(pages) >= PART_PAGES or len(regions) >= PART_REGIONS:
+        self._pages, self._details, self._waiting = pages, details, []
+        if len(pages) >= PART_PAGES or len(details["regions"]) >= PART_REGIONS:
             self._start_part()
         now = time.monotonic()
         self._due = now + min(max(FLUSH_SECONDS[0], (now - started) / _BUSY_SHARE), FLUSH_SECONDS[1])
@@ -72,7 +77,8 @@ class CatalogWriter:
     def _start_part(self) -> None:
         self._number += 1
         self._part = Part(self._store, f"part-{self._number:06d}")
-        self._pages, self._regions = self._schema.empty_table(), REGIONS.empty_table()
+        self._pages = self._schema.empty_table()
+        self._details = {table: TABLES[table].empty_table() for table in DETAILS}
 
     def _table_of(self, records: list[Record]) -> pa.Table:
         """The records' page rows. New columns go into every part, since readers expect one schema."""

@@ -1,0 +1,61 @@
+"""Making a catalog whole before a run adds to it: after a kill, and after format 1."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from broadsheet.files.location import TEMPORARY, Location
+from broadsheet.store.migration import is_format_1
+from broadsheet.store.parts import Part, conform, list_parts, merge_schemas
+from broadsheet.store.records import DETAILS, DONE, PAGES, TABLES
+from broadsheet.store.root import find_root, mark_migrated
+
+
+def make_current(store: Location) -> pa.Schema:
+    """Repair and migrate a store whose lock is held. Returns the pages' columns."""
+    schema = repair(store)
+    mark_migrated(store)
+    return schema
+
+
+def repair(store: Location) -> pa.Schema:
+    """Undo what a killed run left half written, give all parts the same columns, and return the pages'.
+
+    Regions and stories are written before their pages, and pages are removed before them, so the only
+    possible fault is rows that have no page. Every step here may itself be killed and done again.
+    """
+    for folder in (store / "catalog", *(store / "catalog" / table for table in TABLES)):
+        for name in folder.names():
+            if name.endswith(TEMPORARY):
+                (folder / name).delete()
+    model_hash = (find_root(store) or {}).get("model_hash")
+    names = sorted({part.name for table in TABLES for part in list_parts(store, table)})
+    schemas = {name: schema for name in names if (schema := _mend(Part(store, name), model_hash))}
+    schema = merge_schemas([PAGES, *schemas.values()])
+    for name in schemas:
+        if schemas[name] != schema:
+            Part(store, name).write("pages", conform(Part(store, name).read("pages"), schema))
+    return schema
+
+
+def _mend(part: Part, model_hash: str | None) -> pa.Schema | None:
+    """Returns the columns of the part's pages, or None if it is left with none."""
+    pages = part.read("pages")
+    footers = {table: part.footer(table) for table in TABLES}
+    surplus = [
+        (footer.num_rows if (footer := footers[table]) else 0) - (pc.sum(pages[table]).as_py() or 0)
+        for table in DETAILS
+    ]
+    if not len(pages) or min(surplus) < 0:  # no run does the latter: a file was lost, so its pages are redone
+        part.keep(pages.slice(0, 0))
+        return None
+    old = {
+        table
+        for table, footer in footers.items()
+        if footer is None or is_format_1(table, footer.schema.to_arrow_schema())
+    }
+    if "pages" in old:  # format 1 had one model for the whole store
+        hashes = pc.if_else(pc.equal(pages["status"], DONE), pa.scalar(model_hash, pa.string()), None)
+        pages = pages.set_column(pages.schema.get_field_index("model_hash"), "model_hash", hashes)
+    if old or max(surplus) > 0:
+        part.keep(pages)
+    return pages.schema
