@@ -1,13 +1,14 @@
 # A scheduler, workers and an S3 server on one machine. See docs/deployment.md.
 #
 #   export S3_USER=broadsheet S3_PASSWORD=$(openssl rand -hex 16) SCANS=/path/to/scans
-#   docker compose -f deploy/compose.yaml up --build --detach --scale worker=4
+#   docker compose -f deploy/compose.yaml build
+#   docker compose -f deploy/compose.yaml up --detach --scale worker=4
 #   docker compose -f deploy/compose.yaml run --rm driver
 name: broadsheet
 
 x-broadsheet: &broadsheet
   image: broadsheet
-  build: { context: .., dockerfile: deploy/Dockerfile }
+  pull_policy: never # the scheduler's service builds it; a registry's image of this name is a stranger's
   init: true
   environment:
     AWS_ENDPOINT_URL: http://s3:7070
@@ -22,6 +23,8 @@ x-broadsheet: &broadsheet
 services:
   scheduler:
     <<: *broadsheet
+    # Only here: services that build one tag at once can fail on each other's image.
+    build: { context: .., dockerfile: deploy/Dockerfile }
     command: [dask, scheduler, --port, "8786", --dashboard-address, ":8787"]
     # Whoever reaches 8786 can run code on the workers, so it stays inside the Compose network.
     ports: ["127.0.0.1:8787:8787"]

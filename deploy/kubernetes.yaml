@@ -5,13 +5,14 @@ kind: DaskCluster
 metadata:
   name: broadsheet
 spec:
+  idleTimeout: 3600 # seconds without a task, after which the operator deletes the cluster
   worker:
     replicas: 16
     spec:
       securityContext: &unprivileged { runAsNonRoot: true, runAsUser: 10001 }
       containers:
         - name: worker
-          image: &image registry.example.org/broadsheet:0.2.0
+          image: &image registry.example.org/broadsheet:0.3.0
           # The operator sets DASK_SCHEDULER_ADDRESS and DASK_WORKER_NAME.
           args: [dask, worker, --name, $(DASK_WORKER_NAME), --nworkers, "1", --nthreads, "3", --memory-limit, 3GB, --no-dashboard]
           env: [{ name: DASK_BROADSHEET__WORKER_CORES, value: "1" }]
@@ -70,7 +71,7 @@ spec:
       securityContext: { runAsNonRoot: true, runAsUser: 10001 }
       containers:
         - name: driver
-          image: registry.example.org/broadsheet:0.2.0
+          image: registry.example.org/broadsheet:0.3.0
           args: [broadsheet, run, "s3://scans/all", "s3://results/all", --scheduler, "tcp://broadsheet-scheduler:8786"]
           envFrom: [{ secretRef: { name: broadsheet-s3 } }]
           resources:

@@ -2,8 +2,11 @@
 
 import os
 import re
+import signal
+import subprocess
 import sys
-from contextlib import ExitStack
+import tomllib
+from contextlib import ExitStack, contextmanager
 
 import pytest
 import yaml
@@ -29,6 +32,20 @@ def test_nothing_is_published_to_the_world_or_runs_as_root():
         CLUSTER["spec"]["scheduler"]["service"]["type"] == "ClusterIP" and POLICY["kind"] == "NetworkPolicy"
     )
     assert re.findall(r"^USER (\S+)", (ROOT / "deploy/Dockerfile").read_text(), re.MULTILINE) == ["10001"]
+
+
+def test_one_service_builds_the_image_and_none_pulls_it():
+    ours = {name: service for name, service in COMPOSE.items() if service["image"] == "broadsheet"}
+    assert [name for name, service in ours.items() if "build" in service] == ["scheduler"]
+    assert {service["pull_policy"] for service in ours.values()} == {"never"}
+
+
+def test_the_image_is_built_from_every_file_that_the_package_names():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    copied = re.search(r"^COPY (.*) /source/$", (ROOT / "deploy/Dockerfile").read_text(), re.MULTILINE)[1]
+    admitted = (ROOT / "deploy/Dockerfile.dockerignore").read_text().split()
+    for name in (project["readme"], *project["license-files"]):
+        assert name in copied.split() and f"!{name}" in admitted
 
 
 @pytest.mark.parametrize("platform", COMMANDS)
@@ -58,25 +75,63 @@ def test_the_containers_commands_make_a_working_cluster(platform, tmp_path):
     assert len(catalog(tmp_path / "out")) == 2
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the loopback interface is called lo on Linux")
-def test_slurm_script_runs_over_tls_with_a_stand_in_for_sbatch(tmp_path):
-    tools = {
-        "sbatch": f'sed "s/--no-dashboard/& --dashboard-address 127.0.0.1:0/" "$1" > {tmp_path}/job.sh\n'
-        f"bash {tmp_path}/job.sh >/dev/null 2>&1 &\necho Submitted batch job $!",
-        "scancel": "true",
-    }
-    for name, script in tools.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
-        (tmp_path / name).chmod(0o755)
-    command = [
-        ROOT / "deploy/slurm.py",
-        save_archive(tmp_path / "in", 2),
-        tmp_path / "out",
-        "--interface",
-        "lo",
-    ]
-    path = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    with started(sys.executable, *command, "--jobs", 1, "--cores", 1, env=path, cwd=tmp_path) as process:
-        assert process.wait(200) == 0
-    assert "tls://127.0.0.1" in (tmp_path / "job.sh").read_text()
+linux = pytest.mark.skipif(sys.platform != "linux", reason="the loopback interface is called lo on Linux")
+
+# A job is a process, and is in the queue while its file is. The first job is cut short, as by a walltime.
+STAND_INS = {
+    "sbatch": """
+        export SLURM_JOB_ID=$(( $(ls job-*.sh | wc -l) + 1 ))
+        cat > job-$SLURM_JOB_ID.sh
+        touch queue/$SLURM_JOB_ID
+        ([ $SLURM_JOB_ID = 1 ] || bash job-$SLURM_JOB_ID.sh; rm queue/$SLURM_JOB_ID) >/dev/null 2>&1 &
+        echo $SLURM_JOB_ID""",
+    "squeue": "ls queue | sed 's/.*/RUNNING/'",
+    "scancel": 'echo "$@" > cancelled',
+}
+
+
+@contextmanager
+def slurm_script(folder, **stand_ins):
+    (folder / "queue").mkdir()
+    for name, script in (STAND_INS | stand_ins).items():
+        (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+        (folder / name).chmod(0o755)
+    with started(
+        *(sys.executable, ROOT / "deploy/slurm.py", save_archive(folder / "in", 2), folder / "out"),
+        *("--method", "lin", "--interface", "lo", "--jobs", 1, "--cores", 1, "--poll", 0.2),
+        env={"PATH": f"{folder}:{os.environ['PATH']}"},
+        cwd=folder,
+        stderr=subprocess.PIPE,
+    ) as process:
+        yield process
+
+
+@linux
+def test_slurm_script_replaces_an_ended_job_and_runs_over_tls(tmp_path):
+    with slurm_script(tmp_path) as process:
+        said = process.communicate(timeout=200)[1]
+    assert process.returncode == 0, said
+    assert re.findall(r"Submitted SLURM job (\d)", said) == ["1", "2"]
+    script = (tmp_path / "job-2.sh").read_text()
+    assert "tls://127.0.0.1" in script
+    assert (tmp_path / "cancelled").read_text().strip() == "--name=" + re.search(r"-J (\S+)", script)[1]
     assert catalog(tmp_path / "out").status.tolist() == ["done", "done"]
+
+
+@linux
+def test_slurm_script_gives_up_on_jobs_that_bring_no_workers(tmp_path):
+    with slurm_script(tmp_path, sbatch="echo Invalid account >&2; exit 1") as process:
+        said = process.communicate(timeout=200)[1]
+    assert process.returncode == 1
+    assert said.count("sbatch failed: Invalid account") == 3 and "bring no workers" in said
+
+
+@linux
+def test_slurm_script_outwaits_a_silent_controller_and_cancels_its_jobs_when_stopped(tmp_path):
+    squeue = "echo >> asked; [ $(wc -l < asked) -gt 5 ] && ls queue"
+    with slurm_script(tmp_path, sbatch="touch queue/PENDING; echo 7", squeue=squeue) as process:
+        wait_for((tmp_path / "queue/PENDING").exists)
+        process.send_signal(signal.SIGTERM)
+        said = process.communicate(timeout=200)[1]
+    assert process.returncode == 1 and "Stopped" in said
+    assert said.count("squeue failed") == 5 and (tmp_path / "cancelled").exists()
