@@ -23,6 +23,7 @@ class Entry(NamedTuple):
 METHODS = {
     "refined": Entry("refined.method.Refined", model="refined.onnx", trainer="refined"),
     "lin": Entry("lin.Lin", takes_block_size=True),
+    "lin-learnt": Entry("lin_learnt.method.LinLearnt", "lin-learnt.json", "lin_learnt"),
     "oudjemia": Entry("oudjemia.Oudjemia", takes_block_size=True),
     "erkilinc": Entry("erkilinc.method.Erkilinc"),
     **{

@@ -12,6 +12,14 @@ def blocks_of(image: np.ndarray, side: int) -> np.ndarray:
     return padded.reshape(len(padded) // side, side, -1, side).swapaxes(1, 2)
 
 
+def block_means(image: np.ndarray, side: int) -> np.ndarray:
+    """(rows, columns) of float32: the mean of each of `blocks_of`'s blocks, in a fraction of the time."""
+    bottom, right = (-length % side for length in image.shape)
+    padded = cv2.copyMakeBorder(image, 0, bottom, 0, right, cv2.BORDER_REPLICATE)
+    size = (padded.shape[1] // side, len(padded) // side)
+    return cv2.resize(padded, size, interpolation=cv2.INTER_AREA).astype(np.float32)
+
+
 def spread_blocks(values: np.ndarray, side: int, shape: tuple[int, ...], cell: int = 1) -> np.ndarray:
     """From a value for each block of an image of `shape` to a value for each cell of `cell` pixels."""
     rows, columns = (cell_centres(length, cell) // side for length in shape)

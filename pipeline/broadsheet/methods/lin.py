@@ -21,12 +21,12 @@ MAX_CELLS = 4096  # along the long side
 
 
 class Lin(Method):
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         if self.settings.block_size:
             return full_size_sheet(page, self.settings.block_size)
         return Sheet(at_pitch(page, PITCH, SIDES), page.width, page.height, (BLOCK, BLOCK))
 
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         texture = analyse(features, thorough_fit)
         blocks = clean_up(texture.classes)
         votes = texture.scores[texture.clusters, blocks] / len(FEATURES)

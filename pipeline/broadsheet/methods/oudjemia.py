@@ -7,5 +7,5 @@ BLOCK_SIZE = (32, 32)  # the best of the paper's three
 
 
 class Oudjemia(Lin):
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         return full_size_sheet(page, self.settings.block_size or BLOCK_SIZE)

@@ -23,10 +23,10 @@ class Dct(Method):
         with model_content(model, settings.method) as self._content:
             text_probability(self._content, np.zeros((1, len(POSITIONS))))
 
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         return Sheet(working_grey(page), page.width, page.height)
 
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         blocks = dct_features(sheet.grey)
         chance = text_probability(self._content, blocks.reshape(-1, len(POSITIONS))).reshape(blocks.shape[:2])
         text = smooth((chance > 0.5) & (not is_blank(sheet.grey)))

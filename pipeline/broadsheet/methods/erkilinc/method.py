@@ -23,10 +23,10 @@ _CONTESTED = 0.5  # the confidence where both detectors claimed a place
 
 
 class Erkilinc(Method):
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         return Sheet(at_pitch(page, PITCH, SIDES), page.width, page.height)
 
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         mask, confidence = np.zeros(sheet.grey.shape, np.uint8), np.ones(sheet.grey.shape, np.float32)
         if min(sheet.grey.shape) >= BLOCK and not is_blank(sheet.grey):
             light = lightness(sheet.grey)

@@ -27,10 +27,10 @@ class Zones(Method):
             )
             self._perceptron.output(np.zeros((1, len(FEATURES))))
 
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         return working_sheet(page)
 
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         assert sheet.to_page is not None
         ink = binarize(sheet.grey)
         zones = self._segmenter(ink)
