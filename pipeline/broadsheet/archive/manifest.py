@@ -26,7 +26,7 @@ _ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T].*)?)?)?")
 _HEADER_LINES = 30  # a title and notes may stand above the header
 
 
-def read_manifest(manifest: Location) -> Iterator[Source]:
+def read_manifest(manifest: Location, date_order: str | None = None) -> Iterator[Source]:
     """A source for each row, without size or version. The whole file is checked before the first."""
     with tempfile.TemporaryFile() as copy:
         with manifest.explained("read"), manifest.fs.open(manifest.fs_path, "rb") as stream:

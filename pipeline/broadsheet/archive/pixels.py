@@ -1,6 +1,6 @@
 """Any Pillow mode or NumPy array to upright 8-bit pixels on white paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import cv2
 import numpy as np
@@ -43,6 +43,18 @@ def to_colour(image: Image.Image) -> Image.Image:
     return whole.convert("L" if whole.mode in ("1", "L") else "RGB")
 
 
+def stacked(bands: Iterable[Image.Image], size: tuple[int, int]) -> Image.Image:
+    """One image from its bands, top first, of which only one need be in memory."""
+    whole, top = None, 0
+    for band in bands:
+        whole = whole or Image.new(band.mode, size)
+        whole.paste(band, (0, top))
+        top += band.height
+    if whole is None:
+        raise ValueError("no pixels")
+    return whole
+
+
 def _plain_bands(image: Image.Image, rows: int) -> Iterator[Image.Image]:
     """Opaque bands of 8 bits. Converting a large page in one piece would take several times its memory."""
     image.load()
@@ -53,7 +65,7 @@ def _plain_bands(image: Image.Image, rows: int) -> Iterator[Image.Image]:
             yield image.crop((0, top, image.width, min(top + rows, image.height))) if len(tops) > 1 else image
 
     if image.mode in _DEEP_MODES:  # Pillow's own conversion clips these at 255
-        white = max(_white(np.asarray(band)) for band in bands())
+        white = max(white_of(np.asarray(band)) for band in bands())
         return (Image.fromarray(eight_bit(np.asarray(band), white)) for band in bands())
     return map(_on_paper, bands())
 
@@ -71,13 +83,13 @@ def eight_bit(values: np.ndarray, white: float | None = None) -> np.ndarray:
     """Scale `white` to 255. By default it is that of the depth which the values use."""
     if values.dtype == np.uint8:
         return values
-    scale = 255 / (white or _white(values))
+    scale = 255 / (white or white_of(values))
     if values.dtype != np.uint16:
         values = np.maximum(_finite(values).astype(np.float32), 0)
     return cv2.convertScaleAbs(values, alpha=scale).reshape(values.shape)
 
 
-def _white(values: np.ndarray) -> float:
+def white_of(values: np.ndarray) -> float:
     """12-bit data often comes in a 16-bit file."""
     peak = _finite(values).max()
     if values.dtype.kind in "fb" and peak <= 1:
@@ -91,6 +103,8 @@ def _finite(values: np.ndarray) -> np.ndarray:
 
 class ImagePage:
     """A page that is already in memory."""
+
+    aspect = 1.0
 
     def __init__(self, image: np.ndarray | Image.Image) -> None:
         if isinstance(image, np.ndarray):

@@ -5,27 +5,28 @@ import io
 import os
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+import weakref
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, BinaryIO
 
-from broadsheet.archive.formats import open_document
-from broadsheet.errors import PageError
-from broadsheet.files.location import Location, StorageError, s3_code
+from broadsheet.archive.bundles import InBundle
+from broadsheet.archive.formats import HEAD_BYTES, check_format, open_document
+from broadsheet.archive.ranges import Window
+from broadsheet.archive.reach import MISSING, Unreachable, reaching, read_file, resolve
+from broadsheet.files.location import Location, StorageError
 
 if TYPE_CHECKING:
     from broadsheet.archive.formats.base import Document
 
+__all__ = ["MISSING", "Source", "Unreachable", "fetch", "open_source", "printable", "read_file"]
+
 LARGE_BYTES = 64 << 20  # most often a TIFF master, which takes as much again to decode
-MISSING = "the file does not exist"
-# S3 errors that concern one object. Any other would fail every page, and so stops the run.
-_OBJECT_FAULTS = {
-    "AccessDenied": "access to the file was refused",
-    "InvalidObjectState": "the file is in archival storage and must be restored first",
-}
 _KEEPING = threading.Lock()
+
+Metadata = Mapping[str, str | int | None]
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,26 @@ class Source:
     location: Location
     size: int | None = None
     version: str = ""  # modification time or ETag
-    metadata: Mapping[str, str | int | None] = field(default_factory=dict)
+    metadata: Metadata = field(default_factory=dict)
     problem: str | None = None  # why it cannot be read, if discovery already knows
     aliases: tuple[str, ...] = ()  # names under which an earlier run may have seen the same page
+    out_of_reach: tuple[str, ...] = ()  # aliases that would have been chosen, if they could be read now
+    metadata_known: bool = True  # false while the file that holds its metadata cannot be read
+    cold: bool = False  # in a storage class from which it may have to be restored
 
     @property
     def stamp(self) -> str:
         """Changes whenever the file or its metadata does."""
-        given = sorted((key, value) for key, value in self.metadata.items() if value is not None)
+        return self.stamp_with(self.metadata)
+
+    @property
+    def file_stamp(self) -> str:
+        """Changes whenever the file does."""
+        return self.stamp_with({})
+
+    def stamp_with(self, metadata: Metadata) -> str:
+        """The stamp that this file had while that was its metadata."""
+        given = sorted((key, value) for key, value in metadata.items() if value is not None)
         return hashlib.blake2b(repr((self.size, self.version, given)).encode(), digest_size=8).hexdigest()
 
     @property
@@ -60,44 +73,53 @@ def printable(path: str) -> str:
 def fetch(location: Location, version: str | None = None, large: bool = False) -> BinaryIO:
     """A stream that waits for no network.
 
-    Given its `version`, a remote file is kept for its next page. Otherwise a `large` one waits on disk.
+    Given its `version`, a remote or packed file is kept for its next page. A `large` one waits on disk.
     """
-    try:
+    with reaching():
         if location.local:
             return open(location.path, "rb")
+        if isinstance(location, InBundle):
+            large = location.member().size > LARGE_BYTES
         if version is not None:
             with _KEEPING:  # or each thread would fetch the file for itself
-                return io.BytesIO(_kept(location, version))
-        if large:
-            with suppress(OSError, StorageError):  # a plain read needs no disk, and names a fault exactly
-                return _spooled(location)
-        return io.BytesIO(location.read())
-    except FileNotFoundError:
-        raise PageError(MISSING) from None
-    except OSError as error:
-        raise PageError(f"the file cannot be read ({error.strerror})") from None
-    except StorageError as error:
-        if cause := _OBJECT_FAULTS.get(s3_code(error) or ""):
-            raise PageError(cause) from None
-        raise
+                return _kept(location, version, large)()
+        return (large and _spooled(location)) or io.BytesIO(location.read())
 
 
 @contextmanager
-def open_source(location: Location, version: str | None = None) -> Iterator["Document"]:
-    """Open a file of pages. The arguments are `fetch`'s."""
-    with fetch(location, version) as stream, open_document(stream) as document:
+def open_source(
+    location: Location, version: str | None = None, large: bool = False, page_count: int | None = None
+) -> Iterator["Document"]:
+    """Open a file of pages, which may lie in a bundle. The arguments are `fetch`'s and `open_document`'s."""
+    with fetch(resolve(location), version, large) as stream, open_document(stream, page_count) as document:
         yield document
 
 
 @lru_cache(maxsize=1)
-def _kept(location: Location, version: str) -> bytes:
-    return location.read()
+def _kept(location: Location, version: str, large: bool) -> Callable[[], BinaryIO]:
+    """What gives each reader a stream of its own."""
+    if not (spool := large and _spooled(location)):
+        data = location.read()
+        return lambda: io.BytesIO(data)
+    size, lock = spool.tell(), threading.Lock()
+
+    def between(start: int, end: int) -> bytes:
+        with lock:
+            spool.seek(start)
+            return spool.read(end - start)
+
+    weakref.finalize(between, spool.close)
+    return lambda: io.BufferedReader(Window(between, size))
 
 
-def _spooled(location: Location) -> BinaryIO:
-    with ExitStack() as on_failure:
+def _spooled(location: Location) -> BinaryIO | None:
+    """None on any fault: a plain read needs no disk, and names a fault exactly."""
+    if isinstance(location, InBundle):
+        check_format(location.read(HEAD_BYTES))  # before gigabytes are unpacked for nothing
+    with suppress(OSError, StorageError), ExitStack() as on_failure:
         spool = on_failure.enter_context(tempfile.TemporaryFile())
         spool.writelines(location.pieces(LARGE_BYTES // 2))
         spool.flush()
         on_failure.pop_all()
-    return spool
+        return spool
+    return None

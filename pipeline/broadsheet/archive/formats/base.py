@@ -1,20 +1,29 @@
 """What every format's reader offers, and the limits and errors that they share."""
 
+import errno
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import BinaryIO, ClassVar, Self
+from typing import Any, BinaryIO, ClassVar, Self
 
 import cv2
 import numpy as np
 from PIL import Image
 
-from broadsheet.archive.pixels import eight_bit, reduction_for, to_colour, to_grey
+from broadsheet.archive.pixels import eight_bit, reduction_for, to_colour, to_grey, upright_size
+from broadsheet.archive.reach import Unreachable
 from broadsheet.errors import BroadsheetError, PageError
 
 MAX_PIXELS = 600_000_000  # a page; a broadsheet spread at 600 dpi has 270 million
 MAX_PAGES = 10_000  # a file; a year of a daily has about 5,000
+_DISK_FAULTS = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EACCES, errno.EHOSTDOWN)
+_STRETCHES = (1.1, 4.2)  # of a pixel: less does no harm, and a fax's coarsest mode has 408 x 98 dpi
+_LONGEST_PAGE = 2.2  # times its width
 _NEARLY_BLACK = 64  # the high byte of 14-bit data stays below this
+
+# Pillow checks this process-wide limit while loading; ours is checked before that.
+if Image.MAX_IMAGE_PIXELS is not None:
+    Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
 
 
 class Document(ABC):
@@ -58,6 +67,17 @@ class Document(ABC):
         """The upright page as uint8, about `reduction` (a power of two) times smaller, or larger."""
         return to_grey(self.image(index), reduction)
 
+    def aspect(self, index: int) -> float:
+        """A pixel's height over its width on the upright page, as the file has it."""
+        return 1.0
+
+    def number_as(self, page_count: int) -> None:  # noqa: B027 (most formats leave no doubt)
+        """Count the pages so that there are this many, if the file can be read so."""
+
+    def draw_at(self, index: int, size: tuple[int, int]) -> bool:
+        """Give the page this size from now on, if it has none of its own and that is its shape."""
+        return False
+
     def full_depth(self, load: Callable[[], Image.Image], colour: bool, directory: int = 0) -> Image.Image:
         """Of 48-bit colour Pillow keeps the high bytes, which are nearly black for 12-bit data."""
         image = load()
@@ -95,7 +115,15 @@ class Document(ABC):
         except MemoryError:
             raise PageError("there is not enough memory to decode the page") from None
         except Exception as error:
+            if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
+                raise Unreachable(f"the file cannot be read ({error.strerror})") from None
             raise PageError(f"the {cls.format} file is truncated or damaged ({error})") from error
+
+
+def aspect_of(density: Any, orientation: int | None = None) -> float:
+    """A pixel's height over its width on the upright page, from the pixels to a unit across and down."""
+    across, down = upright_size(tuple(density or (1, 1)), orientation)
+    return float(across) / float(down)
 
 
 class Scan:
@@ -103,25 +131,37 @@ class Scan:
 
     def __init__(self, document: Document, index: int, width: int, height: int) -> None:
         self.width, self.height = width, height
-        self._document, self._index = document, index
+        self.document, self.index = document, index
         self._grey: np.ndarray | None = None
 
     def grey(self, long_side: int) -> np.ndarray:
         full = max(self.width, self.height)
         if self._grey is None or max(self._grey.shape) < min(long_side, full):
-            with self._document.damage_explained():
-                self._grey = self._document.grey(self._index, reduction_for(full, long_side))
+            with self.document.damage_explained():
+                self._grey = self.document.grey(self.index, reduction_for(full, long_side))
         return self._grey
 
     @property
+    def aspect(self) -> float:
+        """A pixel's height over its width: 1 unless the file says otherwise, and can be believed."""
+        try:
+            aspect = self.document.aspect(self.index)
+        except (ArithmeticError, TypeError, ValueError):
+            return 1.0
+        if not aspect > 0 or not _STRETCHES[0] < max(aspect, 1 / aspect) < _STRETCHES[1]:
+            return 1.0
+        stored, true = (max(s, 1 / s) for s in (self.height / self.width, aspect * self.height / self.width))
+        return aspect if true <= max(stored, _LONGEST_PAGE) else 1.0
+
+    @property
     def as_stored(self) -> bool:
-        return self._document.as_stored
+        return self.document.as_stored
 
     def file_bytes(self) -> bytes:
-        self._document.stream.seek(0)
-        return self._document.stream.read()
+        self.document.stream.seek(0)
+        return self.document.stream.read()
 
     def image(self) -> Image.Image:
         """The page at full size, in 8-bit grey or RGB."""
-        with self._document.damage_explained():
-            return to_colour(self._document.image(self._index))
+        with self.document.damage_explained():
+            return to_colour(self.document.image(self.index))

@@ -4,8 +4,10 @@ import numpy as np
 from PIL import Image
 from PIL.JpegImagePlugin import JpegImageFile
 
-from broadsheet.archive.formats.base import Document
+from broadsheet.archive.formats.base import Document, aspect_of
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
+
+_EXIF_DENSITY = (282, 283)
 
 
 class Jpeg(Document):
@@ -18,6 +20,13 @@ class Jpeg(Document):
     def size(self, index: int) -> tuple[int, int]:
         image, orientation = self._header()
         return upright_size(image.size, orientation)
+
+    def aspect(self, index: int) -> float:
+        image, orientation = self._header()
+        density = image.info.get("jfif_density")
+        if density in (None, (1, 1)) and not self.warnings:
+            density = tuple(image.getexif().get(tag, 1) for tag in _EXIF_DENSITY)
+        return aspect_of(density, orientation)
 
     def image(self, index: int) -> Image.Image:
         return upright(*self._header())

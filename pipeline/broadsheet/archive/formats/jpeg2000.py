@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
-from broadsheet.archive.formats.base import Document
+from broadsheet.archive.formats.base import Document, aspect_of
 from broadsheet.archive.pixels import to_grey
 
 
@@ -13,6 +13,9 @@ class Jpeg2000(Document):
 
     def size(self, index: int) -> tuple[int, int]:
         return self._header().size
+
+    def aspect(self, index: int) -> float:
+        return aspect_of(self._header().info.get("dpi"))
 
     def image(self, index: int) -> Image.Image:
         image = self._header()

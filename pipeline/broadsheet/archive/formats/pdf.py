@@ -1,9 +1,9 @@
 """PDF: each sheet is rendered, since a scan may be stored in layers, at its scan's own resolution."""
 
 import io
-import math
 import threading
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from typing import BinaryIO
 
 import numpy as np
@@ -11,11 +11,10 @@ import pypdfium2 as pdfium
 from PIL import Image
 
 from broadsheet.archive.formats.base import Document
+from broadsheet.archive.formats.pdf_scale import sheet_scale
 from broadsheet.errors import PageError
 
 _PDFIUM = threading.RLock()  # PDFium is not thread-safe, even across documents
-_DEFAULT_SCALE = 300 / 72  # pixels a point, for a sheet that holds no scan
-_SCAN_SHARE = 0.3  # images that together cover less of the sheet are illustrations, not its scan
 _TAIL_BYTES, _END_BYTES = 1 << 16, 4096  # read from the end, and searched once any padding is off
 
 
@@ -24,6 +23,7 @@ class Pdf(Document):
 
     def __init__(self, stream: BinaryIO) -> None:
         super().__init__(stream)
+        self._sizes: dict[int, tuple[int, int]] = {}
         stream.seek(max(stream.seek(0, io.SEEK_END) - _TAIL_BYTES, 0))
         tail = stream.read()
         stream.seek(0)
@@ -44,11 +44,26 @@ class Pdf(Document):
     def as_stored(self) -> bool:
         return False
 
-    def size(self, index: int) -> tuple[int, int]:
+    @contextmanager
+    def sheet(self, index: int) -> Iterator[pdfium.PdfPage]:
+        """PDFium's page. No other thread uses PDFium meanwhile."""
         with _PDFIUM, closing(self._pdf[index]) as sheet:
-            width, height = sheet.get_size()  # after /Rotate and the crop box
-            scale = _scan_scale(sheet, width * height)
-        return max(round(width * scale), 1), max(round(height * scale), 1)
+            yield sheet
+
+    def size(self, index: int) -> tuple[int, int]:
+        if index not in self._sizes:
+            with self.sheet(index) as sheet:
+                width, height = sheet.get_size()  # after /Rotate and the crop box
+                scale = sheet_scale(sheet, index)
+            self._sizes[index] = max(round(width * scale), 1), max(round(height * scale), 1)
+        return self._sizes[index]
+
+    def draw_at(self, index: int, size: tuple[int, int]) -> bool:
+        width, height = self.size(index)
+        same_shape = abs(width * size[1] - height * size[0]) <= width + height + sum(size)  # but for rounding
+        if same_shape:
+            self._sizes[index] = size
+        return same_shape
 
     def image(self, index: int) -> Image.Image:
         return Image.fromarray(self._render(index, 1, pdfium.raw.FPDFBitmap_BGR))
@@ -60,8 +75,7 @@ class Pdf(Document):
         width, height = (-(-side // reduction) for side in self.size(index))
         flags = pdfium.raw.FPDF_REVERSE_BYTE_ORDER if mode == pdfium.raw.FPDFBitmap_BGR else 0
         with (
-            _PDFIUM,
-            closing(self._pdf[index]) as sheet,
+            self.sheet(index) as sheet,
             closing(pdfium.PdfBitmap.new_native(width, height, mode)) as bitmap,
         ):
             bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
@@ -72,19 +86,3 @@ class Pdf(Document):
     def close(self) -> None:
         with _PDFIUM:
             self._pdf.close()
-
-
-def _scan_scale(sheet: pdfium.PdfPage, sheet_area: float) -> float:
-    """Pixels a point of the sharpest of the sheet's large images."""
-    images = []
-    for image in sheet.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]):
-        area, placed = 1.0, image
-        while placed is not None:  # through the forms that it is nested in
-            a, b, c, d, _, _ = placed.get_matrix().get()
-            area, placed = area * abs(a * d - b * c), placed.container
-        if area:
-            images.append((area, math.sqrt(math.prod(image.get_px_size()) / area)))
-    if sum(area for area, _ in images) < _SCAN_SHARE * sheet_area:
-        return _DEFAULT_SCALE
-    largest = max(area for area, _ in images)
-    return max(scale for area, scale in images if area >= _SCAN_SHARE * largest)

@@ -1,5 +1,6 @@
 """PNG. A bitonal page is reduced while still packed eight pixels to a byte."""
 
+import io
 import struct
 import zlib
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ import numpy as np
 from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
-from broadsheet.archive.formats.base import Document
+from broadsheet.archive.formats.base import Document, aspect_of
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
 from broadsheet.process.compiled import kernel
 
@@ -22,10 +23,10 @@ class Png(Document):
 
     def __init__(self, stream: BinaryIO) -> None:
         super().__init__(stream)
-        self._data = stream.read()
+        self._depth = stream.read(_BIT_DEPTH_AT + 1)[_BIT_DEPTH_AT]
         exif = Image.Exif()
         for chunk in self._chunks(b"eXIf"):  # Pillow would decode the whole page to look for it
-            exif.load(bytes(chunk))
+            exif.load(chunk)
         self._orientation = exif.get(ORIENTATION_TAG)
 
     @property
@@ -35,21 +36,25 @@ class Png(Document):
     def size(self, index: int) -> tuple[int, int]:
         return upright_size(self._header().size, self._orientation)
 
+    def aspect(self, index: int) -> float:
+        info = self._header().info
+        return aspect_of(info.get("dpi") or info.get("aspect"), self._orientation)
+
     def image(self, index: int, colour: bool = True) -> Image.Image:
-        deep = self._data[_BIT_DEPTH_AT] == 16
+        deep = self._depth == 16
         return upright(self.full_depth(self._header, colour) if deep else self._header(), self._orientation)
 
     def grey(self, index: int, reduction: int) -> np.ndarray:
         image = self._header()
         plain = not image.info.get("interlace") and not image.has_transparency_data
-        if self._data[_BIT_DEPTH_AT] != 1 or reduction == 1 or not plain:
+        if self._depth != 1 or reduction == 1 or not plain:
             return to_grey(self.image(index, colour=False), reduction)
         # At one bit a pixel, PNG's filters work on whole bytes: the rows decode as 8-bit grey.
         size = (-(-image.width // 8), image.height)
         packed = Image.frombytes("L", size, b"".join(self._chunks(b"IDAT")), "zip", "L")
         zero, one = 0, 255
         if image.mode == "P":
-            palette = (next(self._chunks(b"PLTE")).tobytes() + bytes(3))[:6]
+            palette = (next(self._chunks(b"PLTE")) + bytes(3))[:6]
             zero, one = Image.frombytes("RGB", (2, 1), palette).convert("L").tobytes()
         small = reduce_bits(np.array(packed), image.width, min(reduction, 8), zero, one)
         return np.asarray(upright(Image.fromarray(small), self._orientation))
@@ -58,15 +63,16 @@ class Png(Document):
         self.stream.seek(0)
         return PngImageFile(self.stream)
 
-    def _chunks(self, wanted: bytes) -> Iterator[memoryview]:
-        data, at = memoryview(self._data), 8
-        while at + 12 <= len(data):
-            length, name = struct.unpack_from(">I4s", data, at)
+    def _chunks(self, wanted: bytes) -> Iterator[bytes]:
+        at, end = 8, self.stream.seek(0, io.SEEK_END)
+        while at + 12 <= end:
+            self.stream.seek(at)
+            length, name = struct.unpack(">I4s", self.stream.read(8))
             if name == wanted:
-                end = at + 8 + length
-                if data[end : end + 4] != struct.pack(">I", zlib.crc32(data[at + 4 : end])):
+                data = self.stream.read(min(length, end - at))
+                if self.stream.read(4) != struct.pack(">I", zlib.crc32(data, zlib.crc32(name))):
                     raise ValueError(f"bad checksum in {name.decode()}")
-                yield data[at + 8 : end]
+                yield data
             at += length + 12
 
 

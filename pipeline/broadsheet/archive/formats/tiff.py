@@ -1,4 +1,4 @@
-"""TIFF: one page for each directory, except the smaller copies that make up a pyramid."""
+"""TIFF: one page for each directory, except thumbnails and the smaller copies that make up a pyramid."""
 
 import io
 from dataclasses import dataclass
@@ -9,16 +9,15 @@ import numpy as np
 from PIL import Image
 from PIL import TiffImagePlugin as tags
 
-from broadsheet.archive.formats.base import MAX_PAGES, MAX_PIXELS, Document
+from broadsheet.archive.formats.base import MAX_PAGES, Document, aspect_of
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey
 from broadsheet.errors import PageError
 
 _SUBFILE_TYPE, _REDUCED, _PAGE, _MASK = 254, 1, 2, 4
 _MIN_IS_WHITE = 0
-
-# Pillow's TIFF reader checks this process-wide limit while loading; ours is checked before that.
-if Image.MAX_IMAGE_PIXELS is not None:
-    Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
+_THUMBNAIL_SIDE = 512  # at most, if it has its page's shape; a larger image may be a page, and is done as one
+_ICON_SIDE = 256  # at most, whatever its shape
+_THUMBNAIL_REDUCTION = 3  # at least
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,13 @@ class Tiff(Document):
                 # The pages so far are whole. The broken one counts too, so that it fails in the open.
                 self._pages.append([])
                 break
+        self._with_thumbnails = self._pages
+        self._pages = _without_thumbnails(self._pages) if len(self._pages) <= MAX_PAGES else self._pages
         self.page_count = len(self._pages)
+
+    def number_as(self, page_count: int) -> None:
+        if page_count == len(self._with_thumbnails):  # as 0.2.0 counted
+            self._pages, self.page_count = self._with_thumbnails, page_count
 
     def _add(self, image: tags.TiffImageFile) -> None:
         level, role = _Level(image.tell(), image.size), image.tag_v2.get(_SUBFILE_TYPE, 0)
@@ -74,6 +79,12 @@ class Tiff(Document):
         if not self._pages[index]:
             raise PageError("the TIFF file is truncated or damaged from this page on")
         return self._pages[index][0].size
+
+    def aspect(self, index: int) -> float:
+        known = self._directory(self._pages[index][0].directory).tag_v2
+        return aspect_of(
+            (known.get(tags.X_RESOLUTION), known.get(tags.Y_RESOLUTION)), known.get(ORIENTATION_TAG)
+        )
 
     def image(self, index: int) -> Image.Image:
         return self._load(self._pages[index][0], colour=True)
@@ -109,6 +120,22 @@ class Tiff(Document):
         image = tags.TiffImageFile(self.stream)
         image.seek(number)
         return image
+
+
+def _without_thumbnails(pages: list[list[_Level]]) -> list[list[_Level]]:
+    """A thumbnail that no tag marks is known by its size, next to its page."""
+    neighbours = zip([[], *pages], pages, [*pages[1:], []])
+    return [
+        page
+        for before, page, after in neighbours
+        if not any(page and other and _is_thumbnail(page[0].size, other[0].size) for other in (before, after))
+    ]
+
+
+def _is_thumbnail(size: tuple[int, int], page: tuple[int, int]) -> bool:
+    short, long = sorted(size)
+    same_shape = abs(short - long * min(page) / max(*page, 1)) <= 2
+    return long <= min(_THUMBNAIL_SIDE if same_shape else _ICON_SIDE, max(page) / _THUMBNAIL_REDUCTION)
 
 
 def _is_half(level: _Level, larger: _Level) -> bool:
