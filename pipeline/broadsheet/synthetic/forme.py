@@ -1,23 +1,29 @@
-"""A page being set: its ink, and the box of everything that has been put on it."""
+"""A page being set: its ink, and a record of everything that has been put on it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from broadsheet.layout import PICTURE, RULE, TEXT
-from broadsheet.synthetic.pictures import draw_picture
+from broadsheet.synthetic.house import House
+from broadsheet.synthetic.parts import Box, DrawnLine, DrawnWord, Part, around
+from broadsheet.synthetic.pictures import draw_photograph, draw_picture
+from broadsheet.synthetic.prose import Copy, Dice
+from broadsheet.synthetic.topics import TOPICS
 from broadsheet.synthetic.typeface import Typeface
 
-Box = tuple[int, int, int, int]  # x0, y0, x1, y1
-Choice = TypeVar("Choice")
+Token = tuple[str, Typeface]  # a word, and the face that it is set in
+_READ_FIRST = {"headline": 0, "illustration": 2, "caption": 2}  # the rest of a story comes between
 
 
 @dataclass(frozen=True)
 class Stock:
-    """What a page is set from. None is the font inside Pillow."""
+    """What a page is set from. None is the font inside Pillow.
+
+    Sans-serif, bold, italic and blackletter fonts are told apart by their files' names.
+    """
 
     body_fonts: Sequence[str | None] = (None,)
     display_fonts: Sequence[str | None] = (None,)
@@ -26,117 +32,155 @@ class Stock:
     clipping: Callable[[np.random.Generator, int, float], np.ndarray | None] | None = None
 
 
+@dataclass(frozen=True)
+class Edition:
+    """What the page says of itself. What is not given is left to chance.
+
+    Page `number` 1 has a masthead. `topics` are keys of `TOPICS`, which the stories take in turn.
+    """
+
+    title: str | None = None
+    date: str | None = None
+    number: int | None = None
+    topics: Sequence[str] = ()
+
+
 class Forme:
-    """Each method sets one thing from the top of a box, and returns the y where it ends."""
+    """What is recorded belongs to the story, advert or header that was begun last."""
 
-    def __init__(self, rng: np.random.Generator, stock: Stock, width: int, height: int, pitch: float) -> None:
-        self.rng, self.stock, self.pitch = rng, stock, pitch
-        self.ink = np.zeros((height, width), np.uint8)
-        self.truth: list[tuple[int, Box]] = []
-        font, squeeze = self._pick(stock.body_fonts), rng.uniform(0.85, 1.15)
-        self._faces = [Typeface(font, pitch * size, squeeze) for size in (0.95, 0.95, 0.95, 0.8)]
-        self._uses_clippings = stock.clipping is not None and rng.random() < 0.45
-        self._ragged = rng.random() < 0.08
-        self._rule_ink = int(rng.uniform(110, 255))
+    def __init__(
+        self,
+        rng: np.random.Generator,
+        stock: Stock,
+        size: tuple[int, int],
+        pitch: float,
+        modern: bool,
+        edition: Edition,
+    ) -> None:
+        self.rng, self.stock, self.pitch, self.edition = rng, stock, pitch, edition
+        self.dice = dice = Dice(int(rng.integers(2**63)))
+        self.house = House(dice, stock.body_fonts, stock.display_fonts, pitch, modern)
+        self.ink = np.zeros(size[::-1], np.uint8)
+        self.uses_clippings = stock.clipping is not None and not modern and dice.chance(0.45)
+        self._topics = list(edition.topics) or dice.sample(list(TOPICS), len(TOPICS))
+        self._stories: list[list[Part]] = []
+        self._blocks: list[tuple[int, Box]] = []
+        self._rules: list[Part] = []
+        self._joint: Hashable = None
+        self._rule_ink = dice.randint(110, 255)
 
-    def body(self, box: Box) -> int:
-        x0, y, x1, y1 = box
-        while self._uses_clippings and self.stock.clipping and y1 - y > 2 * self.pitch:
-            clipping = self.stock.clipping(self.rng, x1 - x0, self.pitch)
-            if clipping is None:
-                break
-            y = self._place(TEXT, 255 - clipping[: y1 - y], x0, y) + 1
-        top, face = y, self._pick(self._faces)
-        step = face.height * self.rng.choice([1, 1, 1.05, 1.15, 1.35])
-        indent, at = round(self.pitch), float(y)
-        while at + face.height <= y1:
-            last = self.rng.random() < 0.14
-            width = (x1 - x0 - indent) * (self.rng.uniform(0.25, 0.95) if last else 1)
-            self._print(
-                face.line(self.rng, max(int(width), 4), not (last or self._ragged)), x0 + indent, int(at)
-            )
-            y, at, indent = int(at) + face.height, at + step, round(self.pitch) * last
-        return self._mark(TEXT, (x0, top, x1, y))
+    def begin(self, news: bool = True) -> Copy:
+        """Start a story, or else an advert or header, and give its words."""
+        self._stories.append([])
+        self._joint = None
+        if news:
+            self._topics.append(self._topics.pop(0))
+        return Copy(self.dice, self._topics[-1])
 
-    def table(self, box: Box) -> int:
-        """A list with dot leaders and figures: wide gaps that are not gutters."""
-        x0, top, x1, y1 = box
-        face, width, y = self._faces[-1], x1 - x0, top
-        dots = int(self.rng.choice([0, 170, 220]))
-        while y + face.height <= y1:
-            name = face.line(self.rng, max(int(width * self.rng.uniform(0.3, 0.7)), 4), justify=False)
-            figure = face.line(self.rng, max(width // 5, 4), justify=False)
-            self.ink[y + face.height * 3 // 4, x0 + name.shape[1] : x1 - figure.shape[1] : 4] = dots
-            self._print(name, x0, y)
-            self._print(figure, x1 - figure.shape[1], y)
-            y += face.height + 1
-        return self._mark(TEXT, (x0, top, x1, y))
+    def line(self, tokens: Sequence[Token], x0: float, x1: float, baseline: float, align: str) -> DrawnLine:
+        """Print one line, aligned "left", "right", "centre" or "justify"."""
+        space = tokens[0][1].space
+        slack = x1 - x0 - sum(face.width(word) for word, face in tokens) - space * (len(tokens) - 1)
+        if len(tokens) > 1 and (align == "justify" or slack < 0):
+            space, slack = space + slack / (len(tokens) - 1), 0
+        x, y, words = x0 + max(slack, 0) * {"centre": 0.5, "right": 1}.get(align, 0), round(baseline), []
+        for word, face in tokens:
+            text, ink, dx, dy = face.sort(word)
+            if ink.size:
+                words.append(DrawnWord(text, self.print(ink, round(x) + dx, y + dy)))
+            x += face.width(word) + space
+        box = around(word.box for word in words) if words else (int(x0), y, int(x0), y)
+        return DrawnLine(box, y, tuple(words))
 
-    def headline(self, box: Box, size: float, lines: int = 1) -> int:
-        x0, y, x1, y1 = box
-        rng = self.rng
-        size = min(size * self.pitch, (x1 - x0) / 3)
-        face = Typeface(
-            self._pick(self.stock.display_fonts), size, rng.uniform(0.6, 1.25), rng.random() < 0.55
-        )
-        slant = rng.uniform(0.1, 0.35) if rng.random() < 0.1 else 0
-        reverse, outline = rng.random() < 0.03, size > 30 and rng.random() < 0.06
-        boxes = []
-        for _ in range(lines):
-            line = face.line(rng, max(int((x1 - x0) * rng.uniform(0.75, 1)), 4), justify=False)
-            rows = np.flatnonzero(line.any(axis=1))
-            if not len(rows) or y + rows[-1] - rows[0] + 6 > y1:
-                break
-            line = np.pad(line[rows[0] : rows[-1] + 1], ((2, 2), (0, 0)))
-            shear = np.array([[1, -slant, slant * len(line) / 2], [0, 1, 0]], float)
-            line = cv2.warpAffine(line, shear, line.shape[::-1]) if slant else line
-            line = cv2.morphologyEx(line, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) if outline else line
-            x = (x0 + x1 - line.shape[1]) // 2
-            self._print(255 - line if reverse else line, x, y)
-            boxes.append((x, y, x + line.shape[1], y + len(line)))
-            y += len(line) + round(size * 0.12)
-        if boxes:
-            self._mark(TEXT, (min(b[0] for b in boxes), boxes[0][1], max(b[2] for b in boxes), boxes[-1][3]))
-        return y
+    def text(self, role: str, lines: Sequence[DrawnLine], joint: Hashable = None) -> None:
+        """Record lines. They go on with the last part if that had the same role and `joint`."""
+        if lines := [line for line in lines if line.words]:
+            self.record(Part(role, TEXT, around(line.box for line in lines), lines=tuple(lines)), joint)
 
-    def picture(self, box: Box) -> int:
+    def record(self, part: Part, joint: Hashable = None) -> None:
+        parts, block = self._stories[-1], part.box
+        if joint is not None and self._joint == (part.role, joint):
+            last = parts.pop()
+            part = replace(last, box=around([last.box, part.box]), lines=last.lines + part.lines)
+            if part.role != "headline":
+                block = around([self._blocks.pop()[1], block])
+        parts.append(part)
+        self._blocks.append((part.kind, block))
+        self._joint = (part.role, joint)
+
+    def picture(self, box: Box, role: str = "illustration") -> int:
+        """Returns the y where it ends, which is its top if there is no room."""
         x0, y0, x1, y1 = box
         if min(x1 - x0, y1 - y0) < 2 * self.pitch:
             return y0
-        ink = 255 - self.stock.picture(self.rng, x1 - x0, y1 - y0)
+        dice, modern = self.dice, self.house.modern
+        photograph = (
+            modern and role != "advert" and dice.chance(0.9 if self.stock.picture is draw_picture else 0.4)
+        )
+        ink = 255 - (draw_photograph if photograph else self.stock.picture)(self.rng, x1 - x0, y1 - y0)
         height, width = ink.shape
-        style = self.rng.random()
-        if style < 0.12:
+        if dice.chance(0.02 if modern else 0.12):
             oval = ((width / 2, height / 2), (width - 2, height - 2), 0)
             ink &= cv2.ellipse(np.zeros_like(ink), oval, 255, -1)
             cv2.ellipse(ink, oval, 255, 1, cv2.LINE_AA)
-        elif style < 0.45:
-            cv2.rectangle(ink, (0, 0), (width - 1, height - 1), 255, int(self.rng.integers(1, 4)))
-        return self._place(PICTURE, ink, (x0 + x1 - width) // 2, y0)
+        elif dice.chance(0.35):
+            cv2.rectangle(ink, (0, 0), (width - 1, height - 1), 255, 1 if modern else dice.randint(1, 3))
+        self.record(Part(role, PICTURE, self.print(ink, (x0 + x1 - width) // 2, y0)))
+        return y0 + height
 
     def rule(self, box: Box, double: bool = False) -> int:
         x0, y0, x1, y1 = box
+        if x1 <= x0 or y1 <= y0 or y1 >= len(self.ink):
+            return y0
         ink = np.full((y1 - y0, x1 - x0), self._rule_ink if min(x1 - x0, y1 - y0) == 1 else 255, np.uint8)
         if double and len(ink) > 3:
             ink[len(ink) // 2 : -1] = 0
-        along = (1, ink.shape[1]) if ink.shape[1] > len(ink) else (len(ink), 1)
-        wear = cv2.resize(self.rng.uniform(0.55, 1.3, (12, 12)), along[::-1]).clip(0, 1)
-        self._print((ink * wear).astype(np.uint8), x0, y0)
-        self._mark(RULE, (x0 - 1, y0 - 1, x1 + 1, y1 + 1))
+        if not self.house.modern:
+            along = (ink.shape[1], 1) if ink.shape[1] > len(ink) else (1, len(ink))
+            ink = (ink * cv2.resize(self.rng.uniform(0.55, 1.3, (12, 12)), along).clip(0, 1)).astype(np.uint8)
+        self.print(ink, x0, y0)
+        self._rules.append(Part(None, RULE, (max(x0 - 1, 0), max(y0 - 1, 0), x1 + 1, y1 + 1)))
         return y1
 
-    def _place(self, kind: int, ink: np.ndarray, x: int, y: int) -> int:
-        self._print(ink, x, y)
-        return self._mark(kind, (x, y, x + ink.shape[1], y + len(ink)))
+    def dash(self, x0: int, x1: int, y: int, share: float, thickness: int = 1) -> int:
+        """A rule across the middle `share` of a measure."""
+        margin = round((x1 - x0) * (1 - share) / 2)
+        return self.rule((x0 + margin, y, x1 - margin, y + thickness), double=True)
 
-    def _print(self, ink: np.ndarray, x: int, y: int) -> None:
+    def frame(self, box: Box, thickness: int) -> None:
+        x0, y0, x1, y1 = box
+        self.rule((x0, y0, x1, y0 + thickness))
+        self.rule((x0, y1 - thickness, x1, y1))
+        self.rule((x0, y0, x0 + thickness, y1))
+        self.rule((x1 - thickness, y0, x1, y1))
+
+    def tint(self, box: Box) -> None:
+        x0, y0, x1, y1 = box
+        self.print(np.full((max(y1 - y0, 0), max(x1 - x0, 0)), self.dice.randint(20, 65), np.uint8), x0, y0)
+
+    def reverse(self, box: Box) -> None:
+        """Turn what is in the box into white on black or grey."""
+        x0, y0, x1, y1 = box
+        ink = self.ink[max(y0, 0) : y1, max(x0, 0) : x1]
+        ink[:] = (255 - ink) * self.dice.choice([1, 1, 0.8, 0.6])
+
+    def print(self, ink: np.ndarray, x: int, y: int) -> Box:
+        x, y = max(x, 0), max(y, 0)
         target = self.ink[y : y + len(ink), x : x + ink.shape[1]]
-        np.maximum(target, ink[: len(target), : target.shape[1]], out=target)
+        height, width = target.shape
+        np.maximum(target, ink[:height, :width], out=target)
+        return x, y, x + width, y + height
 
-    def _mark(self, kind: int, box: Box) -> int:
-        if box[2] > box[0] and box[3] > box[1]:
-            self.truth.append((kind, box))
-        return box[3]
+    def blocks(self) -> list[tuple[int, Box]]:
+        return [*self._blocks, *((RULE, rule.box) for rule in self._rules)]
 
-    def _pick(self, choices: Sequence[Choice]) -> Choice:
-        return choices[int(self.rng.integers(len(choices)))]
+    def parts(self) -> list[Part]:
+        parts, number = [], 0
+        for story in filter(None, self._stories):
+            if story[0].role == "header":
+                parts += story
+            else:
+                number += 1
+                in_order = sorted(story, key=lambda part: _READ_FIRST.get(part.role or "", 1))
+                parts += [replace(part, story=number) for part in in_order]
+        return parts + self._rules

@@ -15,6 +15,12 @@ def draw_picture(rng: np.random.Generator, width: int, height: int) -> np.ndarra
     return (halftone, halftone, engraving, line_drawing)[rng.integers(4)](rng, tones)
 
 
+def draw_photograph(rng: np.random.Generator, width: int, height: int) -> np.ndarray:
+    """As later presses print one: the screen is often too fine for the scan to show."""
+    tones = _crop(rng, _photograph(str(rng.choice(_PHOTOGRAPHS))), width, height)[:, :: rng.choice([-1, 1])]
+    return halftone(rng, tones) if rng.random() < 0.4 else (0.85 * tones + 10).astype(np.uint8)
+
+
 def halftone(rng: np.random.Generator, tones: np.ndarray) -> np.ndarray:
     y, x = np.ogrid[: tones.shape[0], : tones.shape[1]]
     step = np.float32(2 * np.pi / rng.uniform(3.2, 6))

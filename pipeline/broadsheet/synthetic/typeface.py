@@ -1,88 +1,135 @@
-"""Words set once in a font, then scaled and pasted: far faster than drawing each line."""
+"""Letters drawn once in a font, then scaled and pasted: far faster than drawing each line."""
 
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-_BODY = 64  # pixels from one baseline to the next, as the words are drawn
-_WORD_COUNT = 120
-_ENGLISH = """
-the of and to in a for on was with at by from that it is as an be has new town council harbour railway
-market wheat prices rose fell steamer arrived Monday Friday county school bridge mill river flood storm
-meeting voted mayor court report season fair opened crowd music hall letter mail coal iron timber wool
-sale notice public works road board trade winter spring morning evening after before great small north
-south 1887 1914 250 year week will were said their over more
-""".split()  # noqa: SIM905
-# For fonts of other scripts, by a word in the file's name: the code points to make words from.
+CAPITAL, DESCENT = 0.7, 0.22  # of a face's size, above and below the baseline
+_CELL, _BEARING = 1.3, 0.25  # of the size: a letter's cell is this high, with this much room on each side
+# For fonts of other scripts, by a word in the file's name: the code points that stand in for our letters.
 _SCRIPTS = {
-    "Hebrew": (0x5D0, 0x5EA),
-    "Arabic": (0x628, 0x63A),
-    "Devanagari": (0x915, 0x939),
-    "Georgian": (0x10D0, 0x10F0),
-    "Armenian": (0x561, 0x586),
-    "Thai": (0xE01, 0xE2E),
-    "NotoSerif-": (0x430, 0x44F),  # Cyrillic
-    "NotoSans-": (0x3B1, 0x3C9),  # Greek
+    "Hebrew": range(0x5D0, 0x5EA),
+    "Arabic": (0xFE8E, 0xFE92, 0xFE98, *range(0xFEA0, 0xFEA9, 4), *range(0xFEB4, 0xFEED, 4)),  # joined forms
+    "Devanagari": range(0x915, 0x939),
+    "Georgian": range(0x10D0, 0x10F0),
+    "Armenian": range(0x561, 0x586),
+    "Thai": range(0xE01, 0xE2E),
+    "NotoSerif-": range(0x430, 0x44F),  # Cyrillic
+    "NotoSans-": range(0x3B1, 0x3C9),  # Greek
 }
 
 
+class Sort(NamedTuple):
+    """A word's ink (255 is black), and where its corner lies from the start of its baseline."""
+
+    text: str
+    ink: np.ndarray
+    dx: int
+    dy: int
+
+
+@dataclass(frozen=True, eq=False)
 class Typeface:
-    """Ink (255 is black) of a stock of words, for lines `pitch` pixels apart."""
+    """`font` is a file, or None for the font inside Pillow. `size` is the em, in pixels.
 
-    def __init__(self, font: str | None, pitch: float, width: float = 1, capitals: bool = False) -> None:
-        self._masters = _draw_words(font, capitals)
-        self.height = max(round(pitch), 3)
-        self._scale = width * self.height / _BODY
-        self._words: dict[int, np.ndarray] = {}
+    `weight` thickens the strokes and `tracking` parts the letters, each by a share of the size.
+    """
 
-    def line(self, rng: np.random.Generator, width: int, justify: bool = True) -> np.ndarray:
-        """As many words as fit in `width`. Unless justified, the line ends with its last word."""
-        space = max(round(0.27 * _BODY * self._scale), 1)
-        words, used = [], -space
-        for index in rng.integers(len(self._masters), size=width // max(space * 5, 1) + 4).tolist():
-            word = self._word(index)
-            if used + space + word.shape[1] <= width:
-                words.append(word)
-                used += space + word.shape[1]
-        if not words:
-            words = [self._word(int(rng.integers(len(self._masters))))[:, :width]]
-            used = words[0].shape[1]
-        stretch = (width - used) / (len(words) - 1) if justify and len(words) > 1 else 0
-        line, x = np.zeros((self.height, width if stretch else used), np.uint8), 0.0
-        for word in words:
-            line[:, int(x) : int(x) + word.shape[1]] = word
-            x += word.shape[1] + space + stretch
-        return line
+    font: str | None
+    size: float
+    squeeze: float = 1
+    weight: float = 0
+    slanted: bool = False
+    capitals: bool = False
+    tracking: float = 0
+    hollow: bool = False
+    _letters: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
+    _sorts: dict[str, Sort] = field(default_factory=dict, init=False, repr=False)
+    _widths: dict[str, float] = field(default_factory=dict, init=False, repr=False)
 
-    def _word(self, index: int) -> np.ndarray:
-        if index not in self._words:
-            master = self._masters[index]
-            size = (max(round(master.shape[1] * self._scale), 1), self.height)
-            self._words[index] = cv2.resize(master, size, interpolation=cv2.INTER_AREA)
-        return self._words[index]
+    def sized(self, size: float) -> "Typeface":
+        return replace(self, size=size)
+
+    @property
+    def space(self) -> float:
+        return (0.27 + 2 * self.tracking) * self.size * self.squeeze
+
+    def width(self, text: str) -> float:
+        if text not in self._widths:
+            if len(text) == 1:
+                ems = _advance(self.font, self._spell(text)[0]) + self.weight + self.tracking
+                self._widths[text] = self.space if text == " " else ems * self.size * self.squeeze
+            else:
+                self._widths[text] = sum(map(self.width, text))
+        return self._widths[text]
+
+    def sort(self, word: str) -> Sort:
+        if word not in self._sorts:
+            # Small letters are placed on a finer grid, or their spacing would be visibly uneven.
+            fine, rise = 3 if self.size < 30 else 1, max(round(self.size), 3)
+            bearing = _BEARING * self.size * self.squeeze
+            length = int(self.width(word) + 2 * bearing) + 3
+            ink, x = np.zeros((round(rise * _CELL), length * fine), np.uint8), 0.0
+            for character in word:
+                letter = self._letter(character, fine, len(ink))
+                target = ink[:, round(x) : round(x) + letter.shape[1]]
+                np.maximum(target, letter[:, : target.shape[1]], out=target)
+                x += self.width(character) * fine
+            ink = cv2.resize(ink, (length, len(ink)), interpolation=cv2.INTER_AREA)
+            left, top, w, h = cv2.boundingRect(cv2.threshold(ink, 24, 255, cv2.THRESH_BINARY)[1])
+            ink = ink[top : top + h, left : left + w]
+            self._sorts[word] = Sort(self._spell(word), ink, left - round(bearing), top - rise)
+        return self._sorts[word]
+
+    def _spell(self, text: str) -> str:
+        if script := script_of(self.font):
+            points = _SCRIPTS[script]
+            text = "".join(chr(points[ord(character) % len(points)]) for character in text)
+        return text.upper() if self.capitals else text
+
+    def _letter(self, character: str, fine: int, height: int) -> np.ndarray:
+        if character not in self._letters:
+            em = 50 if self.size < 45 else 140
+            ink = _draw_letter(self.font, self._spell(character)[0], em)
+            if thicker := round(self.weight * em):
+                ink = cv2.dilate(ink, np.ones((thicker // 2 + 1, thicker + 1), np.uint8))
+            if self.hollow:
+                ink = cv2.morphologyEx(ink, cv2.MORPH_GRADIENT, np.ones((em // 25 + 1,) * 2, np.uint8))
+            if self.slanted:
+                ink = cv2.warpAffine(ink, np.array([[1, -0.22, 0.19 * em], [0, 1, 0]]), ink.shape[::-1])
+            width = max(round(ink.shape[1] * self.size * self.squeeze * fine / em), 1)
+            self._letters[character] = cv2.resize(ink, (width, height), interpolation=cv2.INTER_AREA)
+        return self._letters[character]
 
 
-@lru_cache(maxsize=512)
-def _draw_words(path: str | None, capitals: bool) -> list[np.ndarray]:
-    """`path` is a font file, or None for the font inside Pillow."""
-    size = round(0.9 * _BODY)
-    font = ImageFont.truetype(path, size) if path else ImageFont.load_default(size)
-    rng = np.random.default_rng(0)
-    script = next((span for name, span in _SCRIPTS.items() if name in Path(path or "").name), None)
-    words = _ENGLISH
-    if script:
-        words = [
-            "".join(map(chr, rng.integers(*script, size=rng.integers(2, 9)))) for _ in range(_WORD_COUNT)
-        ]
-    drawn = []
-    for index, word in enumerate(words):
-        text = (
-            word.upper() if capitals else word.title() if index % 7 == 0 else word + "," * (index % 11 == 0)
-        )
-        image = Image.new("L", (max(round(font.getlength(text)), 1), _BODY))
-        ImageDraw.Draw(image).text((0, 0.76 * _BODY), text, 255, font, anchor="ls")
-        drawn.append(np.asarray(image))
-    return drawn
+@cache
+def script_of(font: str | None) -> str | None:
+    """None for the Latin alphabet."""
+    return next((name for name in _SCRIPTS if name in Path(font or "").name), None)
+
+
+@lru_cache(maxsize=256)
+def _open(font: str | None, em: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Scaled so that capitals are equally high in all fonts."""
+    if font is None:
+        return ImageFont.load_default(0.97 * em)
+    opened = ImageFont.truetype(font, 100, layout_engine=ImageFont.Layout.BASIC)
+    capital = 72 if script_of(font) else min(max(-opened.getbbox("H", anchor="ls")[1], 60), 80)
+    return opened.font_variant(size=em * CAPITAL * 100 / capital)
+
+
+@lru_cache(maxsize=16384)
+def _advance(font: str | None, character: str) -> float:
+    return _open(font, 140).getlength(character) / 140
+
+
+@lru_cache(maxsize=4096)
+def _draw_letter(font: str | None, character: str, em: int) -> np.ndarray:
+    image = Image.new("L", (round((_advance(font, character) + 2 * _BEARING) * em), round(_CELL * em)))
+    ImageDraw.Draw(image).text((_BEARING * em, em), character, 255, _open(font, em), anchor="ls")
+    return np.asarray(image)
