@@ -18,8 +18,8 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real files in
 
 
 @cache
-def drawn(seed=0, width=700, height=960, pitch=15, columns=3):
-    return draw_page(np.random.default_rng(seed), width, height, pitch, columns)
+def drawn(seed=0, width=700, height=960, pitch=15, columns=3, style=None):
+    return draw_page(np.random.default_rng(seed), width, height, pitch, columns, style=style)
 
 
 def save(path, seed=0, size=(300, 400), **options):
