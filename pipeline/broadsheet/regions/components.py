@@ -7,7 +7,9 @@ from broadsheet.layout import PICTURE, RULE, TEXT, Layout
 from broadsheet.regions.assemble import Shape, assemble
 
 
-def connected_layout(mask: np.ndarray, confidence: np.ndarray, width: int, height: int) -> Layout:
+def connected_layout(
+    mask: np.ndarray, confidence: np.ndarray, width: int, height: int, direction: str = "ltr"
+) -> Layout:
     """One region for each component of each class. Its polygon is its outer edge, holes and all."""
     shapes: list[Shape] = []
     numbers = np.zeros(mask.shape, np.int32)
@@ -19,7 +21,7 @@ def connected_layout(mask: np.ndarray, confidence: np.ndarray, width: int, heigh
         for label, (x, y, w, h, area) in enumerate(stats[1:], 1):
             outline = outer_edge(labels[y : y + h, x : x + w] == label) + np.array([x, y])
             shapes.append(Shape(kind, outline, totals[label] / area))
-    return assemble(shapes, numbers, width, height)
+    return assemble(shapes, numbers, width, height, direction=direction)
 
 
 def outer_edge(component: np.ndarray) -> np.ndarray:

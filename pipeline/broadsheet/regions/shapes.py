@@ -15,16 +15,16 @@ from broadsheet.regions.rules import find_rules, without_sheet_edges
 
 _LEAST_TEXT, _OF_NEARBY_PEAK = 0.4, 0.8
 _SCRAP, _SURE_SCRAP = 2.5, 0.6  # square lines, and the confidence that so small a block needs
-_LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
+LINE_CELLS = (4, 12)  # sizes below are in lines of type; a page of display type should not inflate them
 
 
 def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shape]:
     """`classes` is (4, rows, columns), `side` the chance of a column's side, `line` the pitch in cells."""
-    line, grid = float(np.clip(line, *_LINE_CELLS)), side.shape
+    line, grid = float(np.clip(line, *LINE_CELLS)), side.shape
     pictures = find_pictures(classes[PICTURE], classes[TEXT], line)
     outside = paint_outlines(pictures, grid) == 0
     across, down = find_rules(classes[RULE] * outside)
-    text = _text_mask(classes, line)
+    text = text_mask(classes, line)
     on_across, on_down = (paint_outlines(rules, grid) > 0 for rules in (across, down))
     gutters = find_gutters(side, classes[TEXT], line) | on_down
     beside_across = dilated(on_across, 1, 2 * line) & (classes[TEXT] < 0.9)
@@ -39,7 +39,7 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     return [shape for shape in shapes if not _is_speck(shape, line)]
 
 
-def _text_mask(classes: np.ndarray, line: float) -> np.ndarray:
+def text_mask(classes: np.ndarray, line: float) -> np.ndarray:
     """The threshold follows the nearby peak, so clear print is outlined tightly and faint print kept."""
     printed = classes[TEXT] + 0.5 * classes[PICTURE]  # what was nearly a picture is most often display type
     chance = printed / (printed + classes[BACKGROUND] + 1e-6) * (classes[TEXT] > 0.15)
