@@ -7,11 +7,12 @@ from scipy.special import entr
 from broadsheet.layout import PICTURE, RULE, TEXT, Layout
 from broadsheet.methods.base import Method, Page, Sheet, at_pitch
 from broadsheet.methods.erkilinc.lines import find_lines
-from broadsheet.methods.erkilinc.photos import BLOCK, find_photos
+from broadsheet.methods.erkilinc.photos import BLOCK, boxed, find_photos
 from broadsheet.methods.erkilinc.text import find_text
+from broadsheet.methods.erkilinc.tones import tones
 from broadsheet.methods.grid import blocks_of, cell_centres, is_blank, spread_blocks
 from broadsheet.regions.components import connected_layout
-from broadsheet.regions.morphology import without_small
+from broadsheet.regions.morphology import components
 
 PITCH = 12  # of ordinary type at the paper's 300 dpi and reduction of 1/4
 SIDES = (512, 3000)
@@ -19,6 +20,8 @@ GAMMA = 2.2
 DILATION = 25  # pixels: two lines, so that paper is in reach even from inside a headline's stroke
 SMALLEST = 0.0003  # of the page
 _CELL = 2
+_LEAST_CONTESTED = 60  # blocks: a few short lines
+_CENTROID_BLOCKS = 2000
 _CONTESTED = 0.5  # the confidence where both detectors claimed a place
 
 
@@ -30,12 +33,13 @@ class Erkilinc(Method):
         mask, confidence = np.zeros(sheet.grey.shape, np.uint8), np.ones(sheet.grey.shape, np.float32)
         if min(sheet.grey.shape) >= BLOCK and not is_blank(sheet.grey):
             light = lightness(sheet.grey)
-            contrast, least = enhanced(light), SMALLEST * light.size
-            text = find_text(contrast, light, least)
-            photos = without_small(spread_blocks(find_photos(255 - contrast), BLOCK, light.shape), least)
-            mask = combine(text, photos, light)
+            contrast = enhanced(light)
+            text, photos = find_text(contrast, light, SMALLEST * light.size), find_photos(tones(light))
+            pictures = spread_blocks(combine(text, photos, light), BLOCK, light.shape)
+            mask[text] = TEXT
             mask[find_lines(contrast)] = RULE
-            confidence[text & photos] = _CONTESTED
+            mask[pictures] = PICTURE
+            confidence[text & pictures] = _CONTESTED
         cells = np.ix_(*(cell_centres(length, _CELL) for length in sheet.grey.shape))
         return connected_layout(mask[cells], confidence[cells], sheet.width, sheet.height)
 
@@ -54,16 +58,26 @@ def enhanced(light: np.ndarray) -> np.ndarray:
 
 
 def combine(text: np.ndarray, photos: np.ndarray, light: np.ndarray) -> np.ndarray:
-    """Where both maps claim a block, the nearer centroid of the undisputed blocks decides."""
-    mask = np.where(text, TEXT, photos * PICTURE).astype(np.uint8)
-    known = [blocks_of(only, BLOCK).all(axis=(2, 3)) for only in (text & ~photos, photos & ~text)]
-    if all(blocks.any() for blocks in known):
-        features = block_features(light)
-        to_text, to_photo = (
-            ((features - features[blocks].mean(axis=0)) ** 2).sum(axis=2) for blocks in known
-        )
-        mask[photos & spread_blocks(to_photo < to_text, BLOCK, mask.shape)] = PICTURE
-    return mask
+    """The blocks of pictures. Where text claims part of a photo's box, the nearer centroid decides.
+
+    The paper puts the photo itself to this test too. On newsprint the text map covers nearly all of a
+    photo, so what is left to learn its centroid from is flat, and all its detail would go to text.
+    """
+    pictures, blocks = boxed(photos), blocks_of(light, BLOCK)
+    claimed = blocks_of(text, BLOCK)[:, :, BLOCK // 2, BLOCK // 2]
+    contested, plain_text = claimed & pictures & ~photos, claimed & ~pictures
+    if contested.any() and plain_text.any():
+        as_text, as_photo = _centroid(blocks[plain_text]), _centroid(blocks[photos])
+        for box, cells in components(contested, _LEAST_CONTESTED):
+            own = _centroid(blocks[box][cells])
+            if np.linalg.norm(own - as_text) < np.linalg.norm(own - as_photo):
+                pictures[box] &= ~cells
+    return pictures
+
+
+def _centroid(blocks: np.ndarray) -> np.ndarray:
+    sample = blocks[:: len(blocks) // _CENTROID_BLOCKS + 1]
+    return block_features(sample.reshape(-1, BLOCK)).mean(axis=(0, 1))
 
 
 def block_features(light: np.ndarray) -> np.ndarray:

@@ -6,22 +6,48 @@ import numpy as np
 from scipy.linalg import hadamard
 from scipy.ndimage import binary_fill_holes, convolve
 
-from broadsheet.methods.grid import blocks_of
+from broadsheet.methods.grid import block_means, blocks_of
+from broadsheet.regions.morphology import closed, components, dilated, opened
 
 BLOCK = 8  # the paper's 32, reduced by 1/4
-BRIGHT, BRIGHT_SHARE = 200, 0.7  # T1 and T2
+BRIGHT, BRIGHT_SHARE = 235, 0.7  # T1 and T2. The paper's T1 of 200 would lose the pale half of a photograph
 BETA = 1.6
 CONVERGED = 0.1  # share of blocks that still change
 TEXT, PHOTO, BACKGROUND = range(3)  # the paper's labels
 WALSH = hadamard(8) / np.sqrt(8)  # the first is constant; the others alternate as lines of type do
 _NEIGHBOURS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]])
 _MOST_ITERATIONS = 20
+_RIM = 0.04  # of the page: the edge of the sheet or film
+# In blocks: thinner tones are headlines and rules, highlights this wide are bridged, a photo holds a
+# square of this side, and it reaches this far beyond such squares.
+_THINNEST, _HIGHLIGHT, _CORE, _REACH = 3, 13, 11, 7
+_BOX_FILL = 0.45  # of its box: what fills less is no rectangle
 
 
 def find_photos(image: np.ndarray) -> np.ndarray:
     """Which blocks are photo. Paper is bright in `image`."""
-    blocks = blocks_of(image, BLOCK)
-    return binary_fill_holes(refine(project(blocks), blocks.mean(axis=(2, 3))) == PHOTO)
+    return whole(refine(project(blocks_of(image, BLOCK)), block_means(image, BLOCK)) == PHOTO)
+
+
+def whole(toned: np.ndarray) -> np.ndarray:
+    """Section 2.3.3 fills holes. Newsprint leaves highlights bare, so those that are open are bridged too."""
+    inner, photos = np.zeros_like(toned), np.zeros_like(toned)
+    within = tuple(slice(rim := int(_RIM * side) + 1, -rim) for side in toned.shape)
+    inner[within] = toned[within]
+    joined = closed(opened(inner, _THINNEST, _THINNEST), _HIGHLIGHT, _HIGHLIGHT)
+    cores = opened(joined, _CORE, _CORE)
+    for box, cells in components(joined & dilated(cores, 2 * _REACH + 1, 2 * _REACH + 1)):
+        if (cores[box] & cells).any():
+            photos[box] |= binary_fill_holes(cells)
+    return photos
+
+
+def boxed(photos: np.ndarray) -> np.ndarray:
+    """The paper's box-wise map."""
+    boxes = photos.copy()
+    for box, cells in components(photos):
+        boxes[box] |= cells.mean() > _BOX_FILL
+    return boxes
 
 
 def project(blocks: np.ndarray) -> np.ndarray:
