@@ -14,6 +14,7 @@ import broadsheet
 from broadsheet.results.exports.names import Names
 from tests.pages import SHARED, needs_shared, save
 from tests.processes import cli
+from tests.results.schemas import schema
 
 NASTY = '=cmd|<b>&"\x01.png'
 STEMS = {"a.jpg", "a.tif", "sub/b", "v-p0001", "v-p0002", "turned", '=cmd|<b>&"_', "__/outside"}
@@ -45,23 +46,17 @@ def exported(store, folder, *options):
     return {str(file.relative_to(folder))[:-4]: file for file in folder.rglob("*.xml")}
 
 
-def schema(name):
-    class Local(etree.Resolver):
-        def resolve(self, url, _, context):
-            return self.resolve_filename(str(SHARED / "formats/xsd" / url.rpartition("/")[2]), context)
-
-    parser = etree.XMLParser(no_network=True)
-    parser.resolvers.add(Local())
-    return etree.XMLSchema(etree.parse(SHARED / "formats/xsd" / name, parser))
-
-
 def test_page_files_mirror_the_input_and_name_an_image_of_their_size(store, tmp_path):
     files = exported(store, tmp_path / "xml", "--format", "page")
     assert set(files) == STEMS and list(tmp_path.iterdir()) == [tmp_path / "xml"]
     for file in files.values():
         page = etree.parse(file).find("{*}Page")
         read = [reference.get("regionRef") for reference in page.iter("{*}RegionRefIndexed")]
-        assert read == [region.get("id") for region in page.iter("{*}TextRegion", "{*}ImageRegion")] != []
+        assert (
+            read
+            == [region.get("id") for region in page.xpath("*[@id][local-name() != 'SeparatorRegion']")]
+            != []
+        )
         assert Image.open(file.parent / page.get("imageFilename")).size == (300, 400)
 
 

@@ -11,17 +11,24 @@ from broadsheet.cli.progress import progress_display
 from broadsheet.cli.where import Where, conditions
 from broadsheet.errors import SOME_PAGES_FAILED, UsageError
 
-FormatName = StrEnum("FormatName", ["page", "alto", "coco", "crops"])
+FormatName = StrEnum("FormatName", ["page", "alto", "mets", "jsonl", "coco", "crops"])
 
 
 def export(
     out: Store,
     folder: Folder,
     format: Annotated[
-        FormatName, typer.Option(case_sensitive=False, help="PAGE 2019, ALTO 4.4, COCO or PNG crops.")
+        FormatName,
+        typer.Option(
+            case_sensitive=False, help="PAGE, ALTO, METS with ALTO, a story a line, COCO or PNG crops."
+        ),
     ] = FormatName.page,
     kind: Annotated[
-        list[str] | None, option("KIND", "text, picture or rule; repeatable. Crops default to picture.")
+        list[str] | None,
+        option("KIND", "text, picture, rule, story or advert; repeatable. Crops default to picture."),
+    ] = None,
+    role: Annotated[
+        list[str] | None, option("ROLE", "Only regions of this role, such as headline; repeatable.")
     ] = None,
     page: Annotated[list[str] | None, option("PAGE_ID", "Only this page; repeatable.")] = None,
     where: Where = None,
@@ -43,11 +50,14 @@ def export(
     results = open_results(out, job, sources)
     if page and (absent := set(page) - set(results.query(page_id=page).pages.page_id)):
         raise UsageError(f"{out} has no page '{min(absent)}'.")
-    kinds = [name for names in kind or [] for name in names.split(",")] or (
-        ["picture"] if format == "crops" else None
-    )
+    roles = _names(role)
+    kinds = _names(kind) or (["picture"] if format == "crops" and not roles else None)
     selection = results.query(
-        kinds, min_share=min_share, min_confidence=min_confidence, **({"page_id": page} if page else {})
+        kinds,
+        roles,
+        min_share=min_share,
+        min_confidence=min_confidence,
+        **({"page_id": page} if page else {}),
     )
     selection = selection.query(**conditions(where or []))
     target = Location.of(folder, job_settings(job).get("out_options"))
@@ -61,10 +71,17 @@ def export(
             lambda now: update(
                 now.pages + now.failed, now.total, f"{now.pages:,} of {now.total:,} pages exported"
             ),
+            kinds or (),
         )
     say(f"Exported {count(tally.pages, 'page')} to {folder}")
+    if tally.note:
+        complain(f"Warning: {tally.note}")
     if tally.failed:
         complain(f"{count(tally.failed, 'page')} could not be exported. {tally.problem}")
         raise typer.Exit(SOME_PAGES_FAILED)
     if tally.warned:
         complain(f"Warning: the image of {count(tally.warned, 'page')} could not be opened. {tally.problem}")
+
+
+def _names(given: list[str] | None) -> list[str] | None:
+    return [name.strip().lower() for names in given or [] for name in names.split(",")] or None

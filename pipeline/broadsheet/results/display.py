@@ -42,3 +42,24 @@ def facts(rows: Mapping[str, object]) -> str:
 
 def note(text: str) -> str:
     return f"<p>{escape(text)}</p>"
+
+
+def prose(text: str) -> str:
+    paragraphs = "".join(f'<p dir="auto">{escape(one)}</p>' for one in text.split("\n\n") if one)
+    return column(paragraphs)
+
+
+def column(html: str) -> str:
+    """Jupyter would take dollar signs in it for mathematics."""
+    style = "flex:1 1 18em;max-width:40em;margin:6px"
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{html}</div>'
+
+
+def marked(text: str, marks: Iterable[tuple[int, int]]) -> str:
+    """`marks` are (start, end) in `text`."""
+    parts, done = [], 0
+    for start, end in sorted(marks):
+        start = max(start, done)
+        parts += [escape(text[done:start]), f"<mark>{escape(text[start:end])}</mark>"]
+        done = max(end, done)
+    return "".join(parts) + escape(text[done:])

@@ -58,8 +58,8 @@ _COLOUR_BY: dict[str, Callable[[Region], Colour]] = {
 
 def fitted(grey: np.ndarray, long_side: int) -> np.ndarray:
     """`grey`, reduced if need be to `long_side`."""
-    scale = min(long_side / max(grey.shape), 1)
-    size = [max(round(side * scale), 1) for side in grey.shape[::-1]]
+    scale = min(long_side / max(grey.shape[:2]), 1)
+    size = [max(round(side * scale), 1) for side in grey.shape[1::-1]]
     return cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
 
 

@@ -23,6 +23,7 @@ class Results(Selection):
                 "store": str(self._catalog.store),
                 "method": self._catalog.attributes["method"],
                 "pages": f"{found.done:,} done, {found.failed:,} failed",
+                "stories and adverts": f"{found.stories:,}" if found.stories else None,
                 **{
                     f"{kind} regions": f"{found.regions(kind):,} ({found.share(kind):.1%} of a page)"
                     for kind in KINDS

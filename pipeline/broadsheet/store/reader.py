@@ -1,5 +1,6 @@
 """Reading the catalog of a store, or of all its shards, one part at a time. Safe while a run is writing."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -17,7 +18,7 @@ from broadsheet.store.shards import shards_in
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_REMOTE_READS = 8  # at once
+_LOCAL_READS, _REMOTE_READS = 4, 8  # at once
 
 
 class Catalog:
@@ -29,23 +30,25 @@ class Catalog:
         roots = list(filter(None, [root, *self._each(lambda shard: find_root(store / shard.name), shards)]))
         if not roots:
             raise UsageError(f"{store} is not a Broadsheet store. Give the OUT of a run.")
-        if len({shard.count for shard in shards}) > 1 or any(
-            r[key] != roots[0][key] for r in roots for key in RECIPE
-        ):
-            raise BroadsheetError(
-                f"The shards in {store} come from different splits, methods, settings or models."
-            )
+        # Shards may differ in their model, having been begun by different releases. Each page names its own.
+        alike = all(one[key] == roots[0][key] for one in roots for key in RECIPE if key != "model_hash")
+        if len({shard.count for shard in shards}) > 1 or not alike:
+            raise BroadsheetError(f"The shards in {store} come from different splits, methods or settings.")
         self.attributes: dict[str, Any] = roots[0]
 
     def parts(self) -> list[Part]:
         return [part for parts in self._parts_by_store() for part in parts]
 
     def schema(self) -> pa.Schema:
-        """The pages' columns. All of a store's parts have the same, so one footer tells."""
-        footers = self._each(lambda parts: parts[-1].footer("pages"), filter(None, self._parts_by_store()))
-        return merge_schemas([PAGES, *(footer.schema.to_arrow_schema() for footer in footers if footer)])
+        """The pages' columns, of all shards. All of a store's parts have the same, so one footer tells."""
+
+        def newest(parts: list[Part]) -> pa.Schema | None:
+            return next(filter(None, (part.schema() for part in reversed(parts))), None)  # one may have gone
+
+        return merge_schemas([PAGES, *filter(None, self._each(newest, self._parts_by_store()))])
 
     def each_part(self, read: Callable[[Part], Result]) -> Iterator[Result]:
+        """In the parts' order, though several are read at once."""
         return self._each(read, self.parts())
 
     def _parts_by_store(self) -> Iterable[list[Part]]:
@@ -57,4 +60,6 @@ class Catalog:
         )
 
     def _each(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        return in_order(function, items, 1 if self.store.local else _REMOTE_READS)
+        return in_order(
+            function, items, min(os.cpu_count() or 1, _LOCAL_READS) if self.store.local else _REMOTE_READS
+        )

@@ -8,14 +8,14 @@ from itertools import count
 from typing import Any
 
 from broadsheet.layout import CLASSES, KINDS
-from broadsheet.results.exports.target import Format
+from broadsheet.results.exports.target import PageFormat
 from broadsheet.results.page import Page
 from broadsheet.version import __version__
 
 Entry = tuple[dict[str, Any], list[dict[str, Any]]]
 
 
-class Coco(Format):
+class Coco(PageFormat):
     def page(self, page: Page) -> tuple[Entry, str | None]:
         file_name, warning = self.target.image_for(page)
         image = {"file_name": file_name, **{name: page.info[name] for name in ("page_id", "width", "height")}}
@@ -29,6 +29,8 @@ class Coco(Format):
                 "score": region.confidence,
                 "region_id": region.region_id,
                 "order": region.order,
+                "role": region.role,
+                "story_id": region.story_id,
             }
             for region in page.regions
         ]

@@ -1,4 +1,4 @@
-"""Regions as PNG files at full resolution, with an index that is safe to open in a spreadsheet."""
+"""Regions and stories as PNG files at full resolution, with an index that a spreadsheet can safely open."""
 
 import codecs
 import csv
@@ -6,36 +6,47 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
-from broadsheet.results.exports.target import Format, png
+from broadsheet.layout import Region, Story
+from broadsheet.results.exports.target import PageFormat, png
 from broadsheet.results.page import Page
-from broadsheet.store.records import PAGES
+from broadsheet.store.records import INPUT_PREFIX
 
-_REGION_COLUMNS = ("region_id", "kind", "x0", "y0", "x1", "y1", "confidence", "order")
-_COLUMNS = ("file", "page_id", *_REGION_COLUMNS)
+_ITEM_COLUMNS = (
+    "region_id",
+    "kind",
+    "x0",
+    "y0",
+    "x1",
+    "y1",
+    "confidence",
+    "order",
+    "role",
+    "story_id",
+    "headline",
+)
+_COLUMNS = ("file", "page_id", *_ITEM_COLUMNS)
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 Row = dict[str, Any]
 
 
-class Crops(Format):
+class Crops(PageFormat):
     def page(self, page: Page) -> tuple[list[Row], None]:
-        stem = self.target.stem(page)
-        metadata = {
-            (f"input_{k}" if k in _COLUMNS else k): v for k, v in page.info.items() if k not in PAGES.names
-        }
+        stem, kinds = self.target.stem(page), self.target.kinds
+        metadata = {INPUT_PREFIX * (name in _COLUMNS) + name: value for name, value in page.metadata.items()}
+        stories = [story for story in page.stories if story.kind in kinds]
+        regions = [region for region in page.regions if not kinds or region.kind in kinds]
+        named: dict[str, Story | Region] = {f"s{story.story_id:04d}": story for story in stories}
+        named |= {f"r{region.region_id:04d}": region for region in regions}
         rows = []
-        for region in page.regions:
-            name = f"{stem}-r{region.region_id:04d}-{region.kind}.png"
-            (self.target.folder / name).write(png(page.crop(region)))
-            file = name if as_text(name) == name else f"./{name}"  # inert, and still the file's path
-            rows.append(
-                {
-                    "file": file,
-                    "page_id": page.page_id,
-                    **{c: getattr(region, c) for c in _REGION_COLUMNS},
-                    **metadata,
-                }
+        for number, item in named.items():
+            name = f"{stem}-{number}-{item.kind}.png"
+            (self.target.folder / name).write(
+                png(page.crop(item, masked=item.kind not in ("picture", "rule")))
             )
+            file = name if as_text(name) == name else f"./{name}"  # inert, and still the file's path
+            own = {column: getattr(item, column, None) for column in _ITEM_COLUMNS}
+            rows.append({"file": file, "page_id": page.page_id, **own, **metadata})
         return rows, None
 
     def finish(self, entries: Iterable[list[Row]]) -> None:

@@ -18,8 +18,8 @@ def root_element(tag: str, namespace: str, schema: str) -> Element:
 
 
 def child(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
-    element = SubElement(parent, tag, {name: _legal(str(value)) for name, value in attributes.items()})
-    element.text = text and _legal(text)
+    element = SubElement(parent, tag, {name: legal(str(value)) for name, value in attributes.items()})
+    element.text = text and legal(text)
     return element
 
 
@@ -32,5 +32,5 @@ def document(root: Element) -> bytes:
     return tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
 
 
-def _legal(text: str) -> str:
+def legal(text: str) -> str:
     return _FORBIDDEN.sub("\ufffd", text)

@@ -11,7 +11,7 @@ import numpy as np
 
 from broadsheet.store.records import source_name
 
-_UNSAFE = re.compile(r'[\x00-\x1f\x7f\\:*?"<>|]' if os.name == "nt" else r"[\x00-\x1f\x7f\\]")
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]' if os.name == "nt" else r"[\x00-\x1f\x7f/\\]")
 _LONGEST = 200  # bytes in one name, leaving room for suffixes under the usual 255
 
 PageKey = tuple[str, int, int | None]  # page_id, source_page, source_pages
@@ -40,12 +40,13 @@ class Names:
 
 def _candidates(page_id: str, number: int, count: int | None) -> tuple[str, str]:
     parts = (part for part in source_name(page_id, count).split("/") if part not in ("", "."))
-    name = "/".join(map(_safe, parts)) or "page"
+    name = "/".join(map(safe, parts)) or "page"
     page = f"-p{number:04d}" if count and count > 1 else ""
     return posixpath.splitext(name)[0] + page, name + page
 
 
-def _safe(part: str) -> str:
+def safe(part: str) -> str:
+    """As one name in a path."""
     part = _UNSAFE.sub("_", part).encode()[:_LONGEST].decode(errors="ignore")
     return part if part.strip(". ") else "_" * len(part)
 
