@@ -1,67 +1,99 @@
-"""Writing the report. Files are named by number and Jinja escapes all text, so page ids stay text."""
+"""Writing the report. Files are named by number and Jinja escapes all text, so text stays text."""
 
+import json
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from importlib.resources import files
-from typing import Any
 
 import jinja2
-import numpy as np
-from PIL import Image
 
-from broadsheet.errors import PageError, UsageError
+from broadsheet.errors import UsageError
 from broadsheet.files.location import Location
-from broadsheet.layout import CLASSES, KINDS, Region
+from broadsheet.layout import CLASSES, KINDS
 from broadsheet.process.parallel import in_order
-from broadsheet.results.display import jpeg
-from broadsheet.results.overlay import COLOURS, draw_overlay, fitted
-from broadsheet.results.page import Page, thumbnail
+from broadsheet.results.marker import mark_as_ours
+from broadsheet.results.overlay import COLOURS, ROLE_COLOURS, story_colour
+from broadsheet.results.report.images import OVERLAP, TILE, Drawn, draw
+from broadsheet.results.report.items import items_of, word_boxes
 from broadsheet.results.report.sample import choose_pages
+from broadsheet.results.report.shown import Shown, by_title_and_date, date_choices
 from broadsheet.results.results import Results
-from broadsheet.store.records import PAGES
+from broadsheet.results.selection import Selection
 from broadsheet.store.status import totals
 
-_VIEW_SIDE, _VIEW_QUALITY = 1800, 55
-_CARD_SIDE = 360
-_PICTURES_A_PAGE = 6  # the largest
+_MOST_THREADS = 4  # each holds a full-size page
 _MARK = b'name="generator" content="Broadsheet'
-_OURS = re.compile(r"\d{4,}(-\w+)?\.(html|jpg)")
+_OURS = re.compile(r"\d{4,}(-[\w-]+)?\.(html|jpg|js)")
+_STATIC = ("report.css", "words.js", "index.js", "pan.js", "viewer.js")
 
-
-@dataclass
-class Shown:
-    name: str
-    page: Page
-    pictures: Sequence[Region] = ()
-    problem: str | None = None
-
-    @property
-    def metadata(self) -> dict[str, Any]:
-        return {
-            name: value
-            for name, value in self.page.info.items()
-            if name not in PAGES.names and value is not None
-        }
+Searchable = list[str]  # a page's name, and an item's anchor, kind, headline and text
 
 
 def build_report(
-    results: Results, folder: Location, limit: int, progress: Callable[[int, int], None]
+    results: Results,
+    folder: Location,
+    limit: int,
+    progress: Callable[[int, int], None],
+    among: Selection | None = None,
 ) -> str | None:
-    """Returns why some scans could not be shown, if any could not."""
+    """Show a sample of the pages `among` those selected. Returns why any scan could not be shown."""
     catalog = results._catalog
+    sample = choose_pages(among or results, limit)
     _clear(folder)
-    sample = choose_pages(catalog, limit)
-    pages = sorted(
-        results.query(page_id=sample.page_ids), key=lambda p: (p.info["source"], p.info["source_page"])
-    )
-    shown = [Shown(f"{number:04d}", page) for number, page in enumerate(pages, 1)]
-    for finished, images in enumerate(in_order(_draw, shown, min(os.cpu_count() or 1, 4)), 1):
-        (folder / "pages").write_all(images)
-        progress(finished, len(shown))
+    mark_as_ours(folder)
+    shown = by_title_and_date(results.query(page_id=sample.page_ids))
+    templates, neighbours = _templates(), [None, *shown, None]
 
+    def write(place: int) -> tuple[Drawn, list[Searchable]]:
+        return _write_page(
+            folder / "pages", templates, neighbours[place], shown[place], neighbours[place + 2]
+        )
+
+    drawn: dict[str, Drawn] = {}
+    stories: list[Searchable] = []
+    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    for one, (images, searchable) in zip(shown, in_order(write, range(len(shown)), threads)):
+        drawn[one.name] = images
+        stories += searchable
+        progress(len(drawn), len(shown))
+    by_id = {one.page.page_id: one for one in shown}
+    index = templates.get_template("index.html").render(
+        store=str(catalog.store),
+        made=catalog.attributes,
+        totals=totals(catalog),
+        shown=shown,
+        by_id=by_id,
+        doubtful=[by_id[page_id] for page_id in sample.doubtful if page_id in by_id],
+        pictures={name: images.pictures for name, images in drawn.items()},
+        dates=date_choices(shown),
+        searchable=bool(stories),
+    )
+    static = {name: (files(__package__) / "static" / name).read_bytes() for name in _STATIC}
+    folder.write_all({**static, "stories.js": _script("STORIES", stories), "index.html": index.encode()})
+    return next((images.problem for images in drawn.values() if images.problem), None)
+
+
+def _write_page(
+    folder: Location, templates: jinja2.Environment, before: Shown | None, shown: Shown, after: Shown | None
+) -> tuple[Drawn, list[Searchable]]:
+    page = shown.page._twin()  # so that its words do not stay in memory
+    drawn, items = draw(page, shown.name), items_of(page)
+    html = templates.get_template("page.html").render(
+        shown=replace(shown, page=page), before=before, after=after, drawn=drawn, items=items
+    )
+    drawn.files[f"{shown.name}.html"] = html.encode()
+    if page.words:
+        drawn.files[f"{shown.name}-words.js"] = _script("WORDS", word_boxes(page, shown.upright))
+    folder.write_all(drawn.files)
+    read = (item for item in items if item.headline or item.paragraphs)
+    searchable = [[shown.name, i.anchor, i.kind, i.headline, " ".join(i.paragraphs)] for i in read]
+    return replace(drawn, files={}), searchable
+
+
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -69,23 +101,15 @@ def build_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(
-        kinds=KINDS, classes=CLASSES, colours=COLOURS, store=str(catalog.store), made=catalog.attributes
-    )
-    neighbours = [None, *shown, None]
-    for before, one, after in zip(neighbours, shown, neighbours[2:]):
-        html = templates.get_template("page.html").render(shown=one, before=before, after=after)
-        (folder / f"pages/{one.name}.html").write(html.encode())
-    by_id = {one.page.page_id: one for one in shown}
-    doubtful = [by_id[page_id] for page_id in sample.doubtful if page_id in by_id]
-    index = templates.get_template("index.html").render(
-        totals=totals(catalog), shown=shown, doubtful=doubtful
-    )
-    static = {
-        name: (files(__package__) / "static" / name).read_bytes() for name in ("report.css", "viewer.js")
-    }
-    folder.write_all({**static, "index.html": index.encode()})
-    return next((one.problem for one in shown if one.problem), None)
+    templates.globals.update(kinds=KINDS, classes=CLASSES, tile=TILE, overlap=OVERLAP)
+    templates.globals.update(colours=COLOURS, role_colours=ROLE_COLOURS, story_colour=story_colour)
+    return templates
+
+
+def _script(name: str, data: object) -> bytes:
+    """A page that is opened from disk may not fetch JSON, but it may load a script."""
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return f"window.{name} = {text};\n".encode()
 
 
 def _clear(folder: Location) -> None:
@@ -95,27 +119,5 @@ def _clear(folder: Location) -> None:
             raise UsageError(
                 f"{folder / 'index.html'} exists and is not a Broadsheet report. Give another folder."
             )
-        for name in filter(_OURS.fullmatch, (folder / "pages").names()):
-            (folder / "pages" / name).delete()
-
-
-def _draw(shown: Shown) -> dict[str, bytes]:
-    page, images = shown.page, {}
-    width, height = page.info["width"], page.info["height"]
-    try:
-        with page._scan() as scan:
-            grey = fitted(scan.grey(_VIEW_SIDE * 3 // 4), _VIEW_SIDE)
-            pictures = sorted((r for r in page.regions if r.kind == "picture"), key=lambda r: -r.area)[
-                :_PICTURES_A_PAGE
-            ]
-            images = {f"{shown.name}-r{r.region_id}.jpg": jpeg(thumbnail(scan, r, 260)) for r in pictures}
-            shown.pictures = pictures
-    except PageError as error:
-        shown.problem = str(error)
-        grey = np.full(
-            [max(side * _CARD_SIDE // max(width, height), 1) for side in (height, width)], 245, np.uint8
-        )
-    return images | {
-        f"{shown.name}.jpg": jpeg(Image.fromarray(grey), _VIEW_QUALITY),
-        f"{shown.name}-card.jpg": jpeg(draw_overlay(fitted(grey, _CARD_SIDE), width, height, page.regions)),
-    }
+        old = [folder / "pages" / name for name in (folder / "pages").names() if _OURS.fullmatch(name)]
+        list(in_order(Location.delete, old, 1 if folder.local else 4 * _MOST_THREADS))

@@ -1,0 +1,79 @@
+"""A page's images for the report: an overview, tiles up to full resolution, a card and its pictures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from PIL import Image
+
+from broadsheet.errors import PageError
+from broadsheet.layout import Region
+from broadsheet.results.cutting import cut
+from broadsheet.results.display import jpeg
+from broadsheet.results.overlay import draw_overlay, fitted
+from broadsheet.results.page import Page
+from broadsheet.results.upright import turned
+
+TILE, OVERLAP = 1024, 2  # pixels; without an overlap, a browser shows the seams
+_OVERVIEW_SIDE, _CARD_SIDE, _PICTURE_SIDE = 1800, 360, 260
+_QUALITY = 60
+_PICTURES_A_PAGE = 6  # the largest
+_MOST_IN_COLOUR = 50_000_000  # pixels; a larger page is shown in grey, which takes a quarter of the memory
+
+
+@dataclass
+class Drawn:
+    overview_width: int = 0
+    reductions: Sequence[int] = ()  # of each level of tiles, the coarsest first
+    pictures: Sequence[Region] = ()
+    problem: str | None = None  # why there is no scan
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def draw(page: Page, name: str) -> Drawn:
+    drawn, size = Drawn(), (page.width, page.height)
+    try:
+        with page._scan() as scan:
+            whole = (
+                scan.image()
+                if page.width * page.height <= _MOST_IN_COLOUR
+                else Image.fromarray(scan.grey(max(size)))
+            )
+    except PageError as error:
+        drawn.problem = str(error)
+        whole = Image.new(
+            "L", (max(size[0] * _CARD_SIDE // max(size), 1), max(size[1] * _CARD_SIDE // max(size), 1)), 245
+        )
+    level, reduction = turned(whole, page.orientation), 1
+    del whole
+    # A level that is hardly finer than the overview is not worth its files, but full resolution always is.
+    while max(level.size) > _OVERVIEW_SIDE * (1 if reduction == 1 else 1.25):
+        drawn.reductions = [reduction, *drawn.reductions]
+        drawn.files |= {
+            f"{name}-t{reduction}-{place}.jpg": jpeg(tile, _QUALITY) for place, tile in _tiles(level)
+        }
+        if max(level.size) < 2 * _OVERVIEW_SIDE:
+            break
+        level, reduction = level.reduce(2), reduction * 2
+    overview = Image.fromarray(fitted(np.asarray(level), _OVERVIEW_SIDE))
+    drawn.overview_width = overview.width
+    drawn.files[f"{name}.jpg"] = jpeg(overview, _QUALITY)
+
+    as_displayed = turned(overview, -page.orientation % 360)
+    small = fitted(np.asarray(as_displayed.convert("L")), _CARD_SIDE)
+    card = draw_overlay(small, *size, page.regions, "story" if page.stories else "kind")
+    drawn.files[f"{name}-card.jpg"] = jpeg(turned(card, page.orientation))
+    if drawn.problem is None:
+        pictures = (region for region in page.regions if region.kind == "picture")
+        drawn.pictures = sorted(pictures, key=lambda region: -region.area)[:_PICTURES_A_PAGE]
+    for region in drawn.pictures:
+        picture = Image.fromarray(fitted(cut(np.asarray(as_displayed), size, region), _PICTURE_SIDE))
+        drawn.files[f"{name}-r{region.region_id}.jpg"] = jpeg(turned(picture, page.orientation))
+    return drawn
+
+
+def _tiles(level: Image.Image) -> Iterator[tuple[str, Image.Image]]:
+    for row, top in enumerate(range(0, level.height, TILE)):
+        for column, left in enumerate(range(0, level.width, TILE)):
+            right, bottom = min(left + TILE + OVERLAP, level.width), min(top + TILE + OVERLAP, level.height)
+            yield f"{row}-{column}", level.crop((left, top, right, bottom))
