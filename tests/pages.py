@@ -1,5 +1,6 @@
 """Pages to test with, and ways to compare what comes of them."""
 
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +11,10 @@ import pytest
 import zarr
 from PIL import Image
 
+from broadsheet.layout import CLASSES, Layout, Line, Region, Story
+from broadsheet.results.exports.page_xml import page_xml
 from broadsheet.synthetic.page import draw_page
+from broadsheet.synthetic.parts import around
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -34,18 +38,50 @@ def save_archive(folder, count):
     return folder
 
 
-def save_with_truth(path, seed):
-    page = drawn(seed)
+def layout_of(page):
+    """What a perfect method would find on a drawn page."""
+
+    def ring(x0, y0, x1, y1):
+        return (x0, y0), (x1, y0), (x1, y1), (x0, y1)
+
+    regions, lines, members = [], [], defaultdict(list)
+    for number, part in enumerate(page.parts, 1):
+        x0, y0, x1, y1 = box = part.box
+        place = ((x1 - x0) * (y1 - y0), ring(*box), 1.0, number - 1)
+        regions.append(Region(number, CLASSES[part.kind], *box, *place, part.role, part.story))
+        for box, y, _ in part.lines:
+            lines.append(Line(len(lines) + 1, number, ring(*box), ((box[0], y), (box[2], y))))
+        if part.story:
+            members[part.story].append(number)
+    stories = []
+    for story, numbers in members.items():
+        kind = "advert" if regions[numbers[0] - 1].role == "advert" else "story"
+        box = around(page.parts[number - 1].box for number in numbers)
+        stories.append(Story(story, kind, *box, story - 1, tuple(numbers)))
+    labels = np.zeros(page.grey.shape, np.uint16)
+    for region in regions:
+        labels[region.y0 : region.y1, region.x0 : region.x1] = region.region_id
+    mask = np.uint8([0, *(part.kind for part in page.parts)])[labels]
+    return Layout(*page.grey.shape[::-1], mask, labels, tuple(regions), tuple(lines), tuple(stories))
+
+
+def save_with_truth(path, seed, stories=False, **options):
+    """An image with PAGE XML beside it: classes alone, or with `stories` also roles, order and lines."""
+    page = drawn(seed, **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     Image.fromarray(page.grey).save(path)
+    if stories:
+        path.with_suffix(".xml").write_bytes(page_xml(layout_of(page), path.name))
+        return
     tags = {1: "TextRegion", 2: "ImageRegion", 3: "SeparatorRegion"}
     regions = "".join(
         f'<{tags[kind]}><Coords points="{x0},{y0} {x1},{y0} {x1},{y1} {x0},{y1}"/></{tags[kind]}>'
         for kind, (x0, y0, x1, y1) in page.truth
     )
+    height, width = page.grey.shape
     path.with_suffix(".xml").write_text(
         '<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15">'
-        f'<Page imageWidth="700" imageHeight="960">{regions}</Page></PcGts>'
+        f'<Page imageWidth="{width}" imageHeight="{height}">{regions}</Page></PcGts>'
     )
 
 

@@ -79,5 +79,5 @@ def test_evaluate_agrees_with_the_referee_on_real_pages(run, tmp_path):
     )
     ours = json.loads(cli("evaluate", tmp_path / "out", tmp_path / "pages.csv", "--json").stdout)["sets"]
     for name, expected in json.loads(referee)["sets"].items():
-        assert ours[name] == pytest.approx(expected, abs=0.02)
+        assert {measure: ours[name][measure] for measure in expected} == pytest.approx(expected, abs=0.02)
         assert expected.get("text", expected.get("kept")) > 0.93

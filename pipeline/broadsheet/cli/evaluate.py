@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from broadsheet.cli.options import StorageJob, Store, Truth, job_settings, open_results
-from broadsheet.cli.output import count, say, score_table
+from broadsheet.cli.output import count, say
 from broadsheet.cli.progress import tracked
+from broadsheet.cli.scores import score_table
 
 _WORST = 5
 
@@ -18,7 +19,7 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the scores as JSON.")] = False,
     job: StorageJob = None,
 ) -> None:
-    """Score a run against PAGE XML, by class and by page, and list the worst pages."""
+    """Score a run against PAGE XML, by class, role and story, and list the worst pages."""
     from broadsheet.evaluation.evaluate import by_collection, score_store
     from broadsheet.evaluation.measures import pooled
     from broadsheet.evaluation.truth import read_truth

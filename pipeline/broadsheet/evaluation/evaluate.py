@@ -5,10 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from broadsheet.errors import UsageError
 from broadsheet.evaluation.measures import Counts, count_page, ink_of, outlines_of, pooled
+from broadsheet.evaluation.names import MEASURES
+from broadsheet.evaluation.reading import count_reading
 from broadsheet.evaluation.truth import TruthPage, truth_scan
 from broadsheet.methods.base import Method
+from broadsheet.results.content import Content
 from broadsheet.results.page import Page
 from broadsheet.results.results import Results
 from broadsheet.store.records import DONE
@@ -16,6 +21,8 @@ from broadsheet.store.records import DONE
 # Errors of fewer pixels than about this count for less when pages are ranked: a missed ornament
 # scores 0 for pictures, but does not make a bad page.
 _SMALL_COUNT = 40_000
+# The same for the measures that count things and not pixels.
+_FEW = {"lines": 20, "links": 3, "uncut": 3, "headline": 6, "pictures": 6, "stories": 0, "whole": 3}
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,10 @@ class PageScore:
 
     @property
     def badness(self) -> float:
-        return sum((total - hits) / (total + _SMALL_COUNT) for hits, total in self.counts.values())
+        return sum(
+            (total - hits) / (total + _FEW.get(name, _SMALL_COUNT))
+            for name, (hits, total) in self.counts.items()
+        )
 
 
 def score_store(results: Results, truth: Sequence[TruthPage]) -> Iterator[PageScore]:
@@ -36,19 +46,23 @@ def score_store(results: Results, truth: Sequence[TruthPage]) -> Iterator[PageSc
         raise UsageError(f"The store holds none of the pages with truth, such as {truth[0].source.name}.")
     for wanted in truth:
         page = found.get(wanted.source.name)
-        outlines = outlines_of(page.regions, page.info["width"], page.info["height"]) if page else []
         with truth_scan(wanted) as scan:
-            yield PageScore(
-                wanted.source.name, wanted.collection, count_page(wanted, outlines, ink_of(scan)), not page
-            )
+            yield score_page(wanted, page, ink_of(scan))
 
 
 def score_method(method: Method, truth: Iterable[TruthPage]) -> Iterator[PageScore]:
     for wanted in truth:
         with truth_scan(wanted) as scan:
-            layout = method.segment(method.prepare(scan))
-            outlines = outlines_of(layout.regions, layout.width, layout.height)
-            yield PageScore(wanted.source.name, wanted.collection, count_page(wanted, outlines, ink_of(scan)))
+            yield score_page(wanted, method.segment(method.prepare(scan)), ink_of(scan))
+
+
+def score_page(truth: TruthPage, layout: Content | None, ink: np.ndarray) -> PageScore:
+    """All the measures that the truth allows. With no `layout`, the page is missing."""
+    counts = count_reading(truth, layout, ink)
+    if wanted := set(MEASURES) if truth.measures is None else truth.measures.intersection(MEASURES):
+        outlines = outlines_of(layout.regions, layout.width, layout.height) if layout else []
+        counts |= {name: pair for name, pair in count_page(truth, outlines, ink).items() if name in wanted}
+    return PageScore(truth.source.name, truth.collection, counts, layout is None)
 
 
 def by_collection(scores: Iterable[PageScore]) -> dict[str, dict[str, float]]:

@@ -13,12 +13,14 @@ from collections.abc import Iterable, Sequence
 import cv2
 import numpy as np
 
+from broadsheet.evaluation.names import MEASURES, READING_MEASURES
 from broadsheet.evaluation.truth import UNJUDGED, Outline, TruthPage, paint
 from broadsheet.layout import BACKGROUND, CLASSES, PICTURE, RULE, TEXT, Region
 from broadsheet.methods.base import Page, resized
 from broadsheet.regions.morphology import dilated
 
-MEASURES = ("text", "area", "columns", "picture", "rule", "kept")
+__all__ = ["LONG_SIDE", "MEASURES", "Counts", "count_page", "ink_of", "outlines_of", "pooled"]
+
 LONG_SIDE = 2000  # pages are compared at this size
 _INK_CONTRAST, _INK_WINDOW = 0.88, 41
 _RULE_TOLERANCE = 3
@@ -26,7 +28,7 @@ _BODY_HEIGHT = 0.02  # of the page: lower regions are headings
 _SAME_LINES = 0.8
 _MARGIN = 0.06
 
-Counts = dict[str, tuple[int, int]]  # numerator and denominator
+Counts = dict[str, tuple[float, float]]  # numerator and denominator
 
 
 def ink_of(page: Page) -> np.ndarray:
@@ -43,7 +45,7 @@ def count_page(truth: TruthPage, outlines: list[Outline], ink: np.ndarray) -> Co
     true, true_numbers = paint(truth.outlines, ink.shape)
     found, found_numbers = paint(outlines, ink.shape)
     found[true == UNJUDGED] = BACKGROUND
-    counts = {}
+    counts: Counts = {}
     if TEXT in truth.labelled:
         wanted, got = true == TEXT, found == TEXT
         counts["text"] = _f1(wanted & ink, got & ink)
@@ -63,7 +65,8 @@ def count_page(truth: TruthPage, outlines: list[Outline], ink: np.ndarray) -> Co
 def pooled(pages: Sequence[Counts]) -> dict[str, float]:
     """Each measure over all the pages. One that has nothing to count is left out."""
     totals = {
-        name: np.sum([(0, 0)] + [page[name] for page in pages if name in page], axis=0) for name in MEASURES
+        name: np.sum([(0, 0)] + [page[name] for page in pages if name in page], axis=0)
+        for name in (*MEASURES, *READING_MEASURES)
     }
     return {name: float(hits / total) for name, (hits, total) in totals.items() if total}
 
