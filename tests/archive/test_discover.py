@@ -1,26 +1,53 @@
 import os
+from collections import Counter
 
 import pytest
 
-from broadsheet import UsageError
-from broadsheet.archive.discover import discover
-from broadsheet.files.location import Location
-from tests.pages import SHARED, needs_shared, save, write_issue
-
-
-def found(input, out=None):
-    return {source.name: source for source in discover(Location.of(input), out and Location.of(out))}
+from tests.archive.files import contents, found, tile, write
+from tests.pages import ROOT, SHARED, needs_shared, save, write_issue
 
 
 def test_litter_sidecars_and_the_store_are_passed_over(tmp_path):
     pages = {"a.JPG", "deep/er/é [1] #2 %20.png", "0001", ".hidden.png"}
     for name in [*pages, "._a.JPG", "__MACOSX/a.png", "Thumbs.db", ".DS_Store", "out/pages/x.png"]:
         save(tmp_path / name, format="PNG")
-    for name in ("a.xml", "README", "notes.docx"):
+    for name in ("a.xml", "README", "b.XML", "notes.docx", "c.heic"):
         (tmp_path / name).write_text("words")
     (tmp_path / "deep/loop").symlink_to(tmp_path)
     os.mkfifo(tmp_path / "pipe")
-    assert set(found(tmp_path, tmp_path / "out")) == pages
+    assert set(found(tmp_path, tmp_path / "out", passed_over=(others := Counter()))) == pages
+    assert others == {".xml": 2, ".docx": 1, ".heic": 1, "no suffix": 2}
+
+
+@pytest.mark.parametrize("where", ["disk", "s3"])
+def test_our_own_output_is_not_input_though_it_lies_among_the_scans(where, tmp_path, request):
+    scans = ["a.png", "lookalike/a-r0001-text.png", "lookalike/a.image.png", "site/pages/0001.jpg"]
+    scans += ["new/scan.png", "old/pages/scan.jpg"]
+    ours = ["new/x/a-s0001-story.png", "new/a.image.png", "new/pages/0001/3-4.jpg", "old/pages/0001-card.jpg"]
+    ours += ["crops/x/a-r0002-picture.png", "coco/x/a.image.tif", "b.image.png"]
+    marks = {
+        "new/.broadsheet-export": b"",
+        "old/index.html": b'<meta name="generator" content="Broadsheet">',
+        "site/index.html": b"<html>",
+        "crops/index.csv": b'"file","page_id"',
+        "coco/coco.json": b"Layout found by Broadsheet",
+        "b.xml": b"<Creator>Broadsheet 0.2.0</Creator>",
+    }
+    store = {f"earlier/{name}": data for name, data in contents(ROOT / "tests/store/format-1").items()}
+    input, options = write(tmp_path, dict.fromkeys(scans + ours, tile()) | marks | store), None
+    if where == "s3":
+        (s3 := request.getfixturevalue("s3")).upload(tmp_path, "in")
+        input, options = s3 / "in", s3.options
+    assert set(found(input, options=options, passed_over=(others := Counter()))) == set(scans)
+    assert others == {"Broadsheet's own": len(ours), ".html": 2, ".csv": 1, ".json": 1, ".xml": 1}
+
+
+def test_a_file_named_like_a_page_of_another_keeps_apart_from_it(tmp_path):
+    write(tmp_path, {"x/a.tif": tile(0, "TIFF", 2), "b.tif": tile(0, "TIFF")})
+    write(tmp_path, dict.fromkeys(["x/a.tif#2", "x/a.tif#3", "b.tif#1", "c.tif#2"], tile()))
+    (tmp_path / "list.csv").write_text("image\nx/a.tif\nx/a.tif#2")
+    assert set(found(tmp_path)) == {"x/a.tif", "x/./a.tif#2", "x/a.tif#3", "b.tif", "b.tif#1", "c.tif#2"}
+    assert set(found(tmp_path / "list.csv")) == {"x/a.tif", "x/./a.tif#2"}
 
 
 def test_globs_and_names_that_look_like_them(tmp_path):
@@ -31,63 +58,6 @@ def test_globs_and_names_that_look_like_them(tmp_path):
     assert set(found(tmp_path / "190[12]")) == {"1901/a.png", "1901/x/b.png", "1902/c.jpg"}
     assert set(found(tmp_path / "reel [2]")) == set(found(tmp_path / "reel [2]/*.png")) == {"d[1].png"}
     assert set(found(tmp_path / "reel [2]/d[1].png")) == {"d[1].png"}
-
-
-CLEAN = 'image,title\nscans/é.png,"Zürich, Post"\nb.png,007\n'
-
-
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
-@pytest.mark.parametrize(
-    "data",
-    [
-        CLEAN.encode(),
-        CLEAN.encode("utf-8-sig"),
-        CLEAN.encode("utf-16"),
-        CLEAN.encode("utf-16-le"),
-        CLEAN.encode("cp1252"),
-        CLEAN.replace("\n", "\r\n").encode(),
-        CLEAN.replace("\n", "\r").encode(),
-        CLEAN.replace("/", "\\").encode(),
-        CLEAN.replace("é", "e\u0301").encode(),
-        "PATH; Title \nscans/é.png;Zürich, Post\n;\n\n./b.png;007".encode(),
-        "Our scans\n\nImage\tTitle\t\nscans/é.png\tZürich, Post\t\nb.png\t007\t\n".encode(),
-    ],
-)
-def test_manifests_as_people_save_them(data, tmp_path):
-    for name in ("scans/é.png", "b.png"):
-        save(tmp_path / name)
-    (tmp_path / "pages.CSV").write_bytes(data)
-    assert {
-        name: (source.metadata, source.problem) for name, source in found(tmp_path / "pages.CSV").items()
-    } == {
-        "scans/é.png": ({"title": "Zürich, Post"}, None),
-        "b.png": ({"title": "007"}, None),
-    }
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("file,title\na.png,x", "no column named 'image' or 'path'"),
-        ("image,Title,title\na.png,x,y", "two columns named 'title'"),
-        ("image,title\na.png,x\nb.png,Post, The", "line 3 has more cells"),
-        ("image,title\n,x", "line 2 has nothing"),
-        ('image,title\na.png,"x\nb.png,y\n', "line 2 is not valid CSV"),
-    ],
-)
-def test_an_ambiguous_manifest_is_explained(text, cause, tmp_path):
-    (tmp_path / "pages.csv").write_text(text)
-    with pytest.raises(UsageError, match=rf"pages\.csv.*{cause}"):
-        found(tmp_path / "pages.csv")
-
-
-def test_mixed_encodings_are_refused_and_odd_dates_are_pointed_out(tmp_path):
-    (tmp_path / "pages.csv").write_bytes("image\né.png\n".encode() + "ü.png".encode("cp1252"))
-    with pytest.raises(UsageError, match="mixes UTF-8"):
-        found(tmp_path / "pages.csv")
-    (tmp_path / "pages.csv").write_text("image,date\na.png,01/02/1914")
-    with pytest.warns(match="01/02/1914"):
-        found(tmp_path / "pages.csv")
 
 
 def test_an_issue_gives_each_page_once_from_its_best_image(tmp_path):

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import chain
 
@@ -15,6 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 LEGACY = "windows-1252"
+SPACES = "\u00a0\u2000-\u200a\u202f\u205f"  # no-break and typographic ones, as a pattern's character class
+_ODD_SPACE = re.compile(f"[{SPACES}]")
+_UNSEEN = re.compile("[\ufeff\u200b\u2060\u00ad\u202a\u202c]")  # that copying and pasting leave behind
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")  # as Windows-1252 it would read Ã©, Ã¼ and so on
 
 
@@ -23,8 +27,11 @@ def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
     chunks = iter(chunks)
     head = next(chunks, b"")
     marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
-    if marked is None and b"\0" in head[:200]:
-        marked = "utf-16-le" if head[1:200:2].count(0) > head[0:200:2].count(0) else "utf-16-be"
+    even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
+    if marked is None and abs(even - odd) > max(
+        len(head[:200]) // 20, min(even, odd), 2
+    ):  # more than stray NULs
+        marked = "utf-16-le" if odd > even else "utf-16-be"
     decoders = {
         one: codecs.getincrementaldecoder(one)() for one in ([marked] if marked else ["utf-8", LEGACY])
     }
@@ -45,4 +52,22 @@ def detect_encoding(chunks: Iterable[bytes], name: str) -> str:
 
 def decode_text(data: bytes, name: str) -> str:
     text = data.decode(detect_encoding([data], name))
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    check_no_nul(text, name)
+    return text
+
+
+def check_no_nul(text: str, name: str, first_line: int = 1, unit: str = "line") -> None:
+    if "\0" in text:
+        line = first_line + text.count("\n", 0, text.index("\0"))
+        raise UsageError(f"{name}, {unit} {line} holds a NUL character, which text cannot. Remove it.")
+
+
+def plain_spaces(text: str) -> str:
+    """With ordinary spaces, and without characters that cannot be seen."""
+    return text if text.isascii() else _ODD_SPACE.sub(" ", _UNSEEN.sub("", text))
+
+
+def plain_text(text: str) -> str:
+    """As it would be typed in a query: `plain_spaces`, none at the ends, and accents joined to letters."""
+    return unicodedata.normalize("NFC", plain_spaces(text)).strip()
