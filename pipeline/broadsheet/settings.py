@@ -9,6 +9,7 @@ from broadsheet.errors import UsageError
 DEFAULT_METHOD = "refined"
 DEFAULT_TILE_SIZE = 8192  # see docs/performance.md
 DEFAULT_PAGE_SECONDS = 600  # an ordinary page takes under one
+DEFAULT_OUTAGE_SECONDS = 600
 DEMO_FOLDER = "broadsheet-demo"
 DIRECTIONS = ("ltr", "rtl")
 BLOCK_SIDES = range(2, 257)
@@ -22,6 +23,13 @@ class Settings:
     block_size: tuple[int, int] | None = None  # width, height in source pixels; None follows the type
     direction: str = "ltr"  # one of DIRECTIONS: the side that columns are read from
     orient: bool = True  # whether to look for negatives and turned pages
+
+
+def parse_settings(method: str, block_size: BlockSize | None, direction: str, orient: bool) -> Settings:
+    """From the arguments as a user gives them."""
+    if (side := str(direction).strip().lower()) not in DIRECTIONS:
+        raise UsageError(f"The direction '{direction}' is not valid. Give {' or '.join(DIRECTIONS)}.")
+    return Settings(method, parse_block_size(block_size), side, bool(orient))
 
 
 def parse_block_size(value: BlockSize | None) -> tuple[int, int] | None:

@@ -8,10 +8,10 @@ import pytest
 
 import broadsheet
 from broadsheet.store.arrays import zarr_path
-from tests.pages import assert_same_results, catalog, save, save_archive
+from tests.pages import ROOT, assert_same_results, catalog, save, save_archive
 from tests.processes import COMMAND, cli, started, wait_for
 
-FAULTS = {"PYTHONPATH": str(Path(__file__).with_name("faults"))}
+FAULTS = {"PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("faults")), str(ROOT / "pipeline")])}
 
 
 def rows_in(store):

@@ -7,7 +7,7 @@ import psutil
 from distributed import get_task_stream
 
 import broadsheet
-from broadsheet.execution import tasks
+from broadsheet.execution import tasks, way
 from broadsheet.execution.cluster import local_client
 from broadsheet.execution.driver import Driver
 from tests.pages import assert_same_results, save, save_archive
@@ -32,10 +32,10 @@ def test_the_window_is_bounded_and_no_pixels_reach_the_driver(run, tmp_path, mon
     save_archive(tmp_path / "in", 20)
     resolve, flying, kinds = Driver._resolve, [], set()
 
-    def watched(self, work, outcome, large):
+    def watched(self, future, work, outcome):
         flying.append(len(self._flying) + 1)
         kinds.add(type(outcome))
-        resolve(self, work, outcome, large)
+        resolve(self, future, work, outcome)
 
     monkeypatch.setattr(Driver, "_resolve", watched)
     assert run(tile_size=300).done == 20
@@ -97,16 +97,16 @@ with local_client(1) as client:
 
 def test_threads_beyond_the_cores_do_not_compute(tmp_path):
     def count_pages_in_hand():
-        opened, in_hand, tasks.counts = tasks.open_document, [], []
+        opened, in_hand, tasks.counts = way.open_document, [], []
 
-        def watched(stream):
+        def watched(stream, page_count):
             in_hand.append(stream)
             time.sleep(0.1)  # room for another thread to come in
             tasks.counts.append(len(in_hand))
             in_hand.remove(stream)
-            return opened(stream)
+            return opened(stream, page_count)
 
-        tasks.open_document = watched
+        way.open_document = watched
 
     with local_client(1, threads=3) as client:
         client.run(count_pages_in_hand)

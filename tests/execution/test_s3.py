@@ -39,7 +39,7 @@ def test_s3_to_s3_in_seven_requests_a_page_and_with_no_secret_stored(run_s3, s3,
         if path.endswith((".png", "0.0")) or (path.count("/") > 4 and "catalog" not in path)
     )
     assert by_page == {"GET": 6, "PUT": 6 * 6 + 1}  # and the group above the pages
-    assert sum(not path.endswith(".lock") for _, path, _ in s3.requests) < 42 + 50  # the rest is by run
+    assert sum(not path.endswith(".lock") for _, path, _ in s3.requests) < 42 + 60  # the rest is by run
     assert run_s3(out="in/out").skipped == 6
     out = s3.download("in/out", tmp_path / "out")
     assert not any(SECRET.encode() in file.read_bytes() for file in out.rglob("*") if file.is_file())

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from broadsheet.settings import DEFAULT_OUTAGE_SECONDS
+
 if TYPE_CHECKING:
     from broadsheet.results.results import Results
 
@@ -18,6 +20,9 @@ Truth = Annotated[
 ]
 Folder = Annotated[str, typer.Argument(metavar="DIR", help="Where the files go.")]
 Moved = Annotated[str | None, option("FOLDER", "Where INPUT is now, if it has moved.")]
+OutageSeconds = Annotated[
+    float | None, option("S", f"Wait this long for storage that is down. Default: {DEFAULT_OUTAGE_SECONDS}.")
+]
 StorageJob = Annotated[str | None, option("FILE.toml", "A job file, for its storage options.")]
 
 

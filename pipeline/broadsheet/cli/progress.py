@@ -4,9 +4,12 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from broadsheet.cli.output import complain
+from broadsheet.cli.output import complain, count, duration
+
+if TYPE_CHECKING:
+    from broadsheet.execution.summary import Summary
 
 Update = Callable[[int, int | None, str], None]  # finished, total if known, and words
 
@@ -50,3 +53,50 @@ def tracked(items: Iterable[Item], total: int, words: str) -> Iterator[Item]:
         for finished, item in enumerate(items, 1):
             update(finished, total, f"{finished:,} of {total:,} {words}")
             yield item
+
+
+@contextmanager
+def summary_display() -> Iterator[Callable[["Summary"], None]]:
+    """The `progress` of a run, which also names each page that fails."""
+    failures = 0
+    with progress_display() as update:
+
+        def show(summary: "Summary") -> None:
+            nonlocal failures
+            if summary.failed > failures:
+                failures = summary.failed
+                complain(f"Failed: {summary.last_error}")
+            update(summary.done + summary.failed, summary.total, _progress_line(summary))
+
+        yield show
+
+
+def _progress_line(summary: "Summary") -> str:
+    finished = summary.done + summary.failed
+    if not summary.seconds:
+        return f"starting, {count(summary.skipped, 'page')} already done" if summary.skipped else "starting"
+    total = "" if summary.total is None else f" of {summary.total:,}"
+    words = [f"{summary.done:,}{total} pages done", f"{summary.failed:,} failed"]
+    if not summary.threads:
+        words.append("waiting for workers")
+    elif finished:
+        rate = finished / summary.seconds
+        left = (
+            "still listing"
+            if summary.total is None
+            else f"{duration((summary.total - finished) / rate)} left"
+        )
+        words += [f"{rate:.1f} pages/s", left]
+    return ", ".join(words)
+
+
+def closing_line(summary: "Summary") -> str:
+    words = [f"{count(summary.done, 'page')} done", f"{summary.failed:,} failed"]
+    words += [f"{summary.skipped:,} already done"] * bool(summary.skipped)
+    words += [f"{summary.failed_before:,} failed earlier"] * bool(summary.failed_before)
+    if not summary.done:
+        return ", ".join(words) + "."
+    cost = (
+        f"{summary.done / summary.seconds:.1f} pages/s, {summary.cpu_seconds / summary.done:.2f} CPU s a page"
+    )
+    return f"{', '.join(words)} in {duration(summary.seconds)} ({cost})."

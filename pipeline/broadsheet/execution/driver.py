@@ -1,108 +1,152 @@
 """The driver's loop: keep a bounded window of pages in flight, and hand on each as it lands."""
 
+import asyncio
+import concurrent.futures
 import queue
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
-from typing import Any
+from typing import Any, Protocol
 
 from distributed import Client, Future, KilledWorker
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.execution import quarantine, tasks
-from broadsheet.execution.backlog import Backlog, Work
-from broadsheet.execution.job import Job
-from broadsheet.store.records import Record
+from broadsheet.execution import quarantine
+from broadsheet.execution.tally import Tally
+from broadsheet.execution.task import AnyBacklog, AnyJob, Task
+from broadsheet.files.faults import Outage, StorageError
+from broadsheet.files.outage import Wait, at_once, patiently
+from broadsheet.process.notices import say
 
+BEFORE_NEW_PAGES = 1  # a priority: pages that hold memory, or have waited once already, go first
 _PAGES_PER_THREAD = 4  # two may wait to be gathered, while one runs and one stands behind it
 _POLL_SECONDS, _GATHER_SECONDS = 0.1, 0.5
 _CENSUS_SECONDS = 2.0
-_BEFORE_NEW_PAGES = 1  # a priority: pages that hold memory, or have waited once already, go first
+_UNMANNED_SECONDS = 5.0  # without a worker before that is said; a nanny replaces its own sooner
 _CALM_AFTER_DEATHS = 3  # no new page starts beside one that has lost this many workers
 _MOST_DEATHS = 8
 
 
+class Writer(Protocol):
+    """Keeps what has landed."""
+
+    @property
+    def due(self) -> bool: ...
+
+    def flush(self) -> None:
+        """Save it all. After an outage it is called again."""
+
+
+def drive(driver: "Driver", tally: Tally, writer: Writer) -> None:
+    """Do all the work. However that ends, what has landed is saved if storage allows."""
+    started = time.monotonic()
+    try:
+        while driver.busy:
+            driver.step()
+            if writer.due:
+                patiently(writer.flush)
+            tally.report(seconds=time.monotonic() - started, threads=driver.threads)
+    except BaseException:
+        driver.cancel()
+        with suppress(StorageError), at_once():
+            writer.flush()
+        raise
+    patiently(writer.flush)
+
+
 class Driver:
     def __init__(
-        self, client: Client, job: Job, backlog: Backlog, land: Callable[[Work, Record], None]
+        self, client: Client, task: Task, job: AnyJob, backlog: AnyBacklog, land: Callable[[Any, Any], None]
     ) -> None:
-        self._client, self._job, self._backlog, self._land = client, job, backlog, land
-        self._flying: dict[Future, Work] = {}
-        self._large: dict[Future, Future] = {}  # a count of tiles, and the page that it counts
+        """`land` is given each piece of work, once, with its outcome."""
+        self._client, self._task, self._job, self._backlog, self._land = client, task, job, backlog, land
+        self._flying: dict[Future, Any] = {}
         self._unlucky: set[Future] = set()
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._fetching: dict[concurrent.futures.Future[list[object]], list[Future]] = {}
+        self._put_off: list[tuple[float, Any]] = []  # work that met an outage, and when to try it again
+        self._outage = Wait()
         self._numbers = count()
         self.threads, self._next_census = 0, 0.0
+        self._last_manned: float | None = time.monotonic()
 
     @property
     def busy(self) -> bool:
-        return not self._backlog.empty or bool(self._flying)
+        return not self._backlog.empty or bool(self._flying or self._put_off)
 
     def step(self) -> None:
         """Fill the window, wait briefly, and deal with what has finished."""
-        room = self._window() - len(self._flying)
-        if room > 0 and not self._unlucky and (works := self._backlog.take(room)):
-            for future, work in zip(self._map(tasks.page, works, job=self._job), works):
-                self._watch(future, work)
-        small = []
-        for future in self._wait():
-            if (
-                future.status == "finished" and future.type is tasks.LargePage
-            ):  # its pixels stay where they are
-                (counted,) = self._map(tasks.count_tiles, [future], priority=_BEFORE_NEW_PAGES)
-                self._large[counted] = future
-                self._watch(counted, self._flying.pop(future))
-            else:
-                small.append(future)
-        for future, outcome in zip(small, self._outcomes(small)):
+        self._fill()
+        for future, outcome in self._fetch([future for future in self._wait() if not self._follow(future)]):
             self._unlucky.discard(future)
-            self._resolve(self._flying.pop(future), outcome, self._large.pop(future, None))
+            self._resolve(future, self._flying.pop(future), outcome)
 
     def cancel(self) -> None:
-        for future in [*self._flying, *self._large.values()]:
+        for fetch in self._fetching:
+            fetch.cancel()
+        for future in self._flying:
             future.release()
 
-    def _resolve(self, work: Work, outcome: object, large: Future | None) -> None:
+    def _follow(self, future: Future) -> bool:
+        """Whether a finished task's result stays on its worker, for further tasks that this has started."""
+        return False
+
+    def _is_urgent(self, future: Future) -> bool:
+        """Whether further tasks wait for a finished one."""
+        return False
+
+    def _accept(self, future: Future, work: Any, outcome: object) -> None:
+        self._land(work, outcome)
+
+    def _resolve(self, future: Future, work: Any, outcome: object) -> None:
         match outcome:
-            case Record():
-                self._land(work, outcome)
-            case tasks.ManyPages(page_count):
-                self._backlog.expand(work, page_count)
-            case (int(rows), int(columns)) if large is not None:
-                self._watch(self._fan_out(large, rows, columns), work)
-            case KilledWorker() | CancelledError() | None:
+            case KilledWorker() | concurrent.futures.CancelledError() | None:
                 self._retry_alone(replace(work, deaths=work.deaths + 1))
+            case Outage():
+                self._put_off.append((time.monotonic() + self._outage.pause(outcome), work))
             case BroadsheetError():
                 raise outcome
+            case BaseException():
+                raise BroadsheetError(f"A worker could not run the task for {work.name}: {outcome!r}")
             case _:
-                raise BroadsheetError(f"A worker could not run the task for {work.source.name}: {outcome!r}")
+                self._outage.over()
+                self._accept(future, work, outcome)
 
-    def _retry_alone(self, work: Work) -> None:
+    def _fill(self) -> None:
+        window, now = self._window(), time.monotonic()
+        room = 0 if self._unlucky else max(window - len(self._flying), 0)
+        self._put_off.sort(key=lambda entry: entry[0])
+        works = [work for due, work in self._put_off[:room] if due <= now]
+        # A few objects that stay out of reach hold up no others.
+        fresh = self._backlog.take(room - len(works)) if len(self._put_off) < window else []
+        del self._put_off[: len(works)]
+        for work in works:
+            if work.deaths:
+                self._retry_alone(work)
+        if works := [*(work for work in works if not work.deaths), *fresh]:
+            for future, work in zip(self._map(self._task.do, works, job=self._job), works):
+                self._watch(future, work)
+
+    def _retry_alone(self, work: Any) -> None:
         self._check_connection()
         if work.deaths >= _MOST_DEATHS:
-            self._land(work, tasks.failure(work, f"{work.deaths} workers died while they held the page"))
+            self._land(work, self._task.failure(work, f"{work.deaths} workers died while they held the page"))
             return
-        (future,) = self._map(quarantine.isolated, [work], job=self._job, priority=_BEFORE_NEW_PAGES)
+        (future,) = self._map(
+            quarantine.isolated, [work], job=self._job, task=self._task, priority=BEFORE_NEW_PAGES
+        )
         self._watch(future, work)
         if work.deaths >= _CALM_AFTER_DEATHS:
             self._unlucky.add(future)
 
-    def _fan_out(self, large: Future, rows: int, columns: int) -> Future:
-        places = [(large, row, column) for row in range(rows) for column in range(columns)]
-        cuts = self._map(tasks.cut, *zip(*places), priority=_BEFORE_NEW_PAGES)
-        tiles = self._map(tasks.glcm, cuts, priority=_BEFORE_NEW_PAGES)
-        grid = [tiles[row * columns : (row + 1) * columns] for row in range(rows)]
-        return self._map(tasks.join, [large], [grid], job=self._job, priority=_BEFORE_NEW_PAGES)[0]
-
-    def _map(self, task: Callable[..., object], *arguments: Sequence[Any], **options: Any) -> list[Future]:
-        keys = [f"{task.__name__}-{self._job.run}{next(self._numbers):x}" for _ in arguments[0]]
+    def _map(self, do: Callable[..., object], *arguments: Sequence[Any], **options: Any) -> list[Future]:
+        keys = [f"{do.__name__}-{self._job.run}{next(self._numbers):x}" for _ in arguments[0]]
         self._check_connection()
-        return self._client.map(task, *arguments, key=keys, **options)
+        return self._client.map(do, *arguments, key=keys, **options)
 
-    def _watch(self, future: Future, work: Work) -> None:
+    def _watch(self, future: Future, work: Any) -> None:
         self._flying[future] = work
         future.add_done_callback(self._finished.put)
 
@@ -110,19 +154,24 @@ class Driver:
         """Each round trip has its cost, so finished pages wait a moment for others. Nothing else does."""
         finished: list[Future] = []
         enough = max(len(self._flying) // 2, 1)
-        due = time.monotonic() + (_GATHER_SECONDS if len(self._flying) >= self._window() else _POLL_SECONDS)
+        full = len(self._flying) >= self._window() and not self._fetching
+        due = time.monotonic() + (_GATHER_SECONDS if full else _POLL_SECONDS)
         with suppress(queue.Empty):
-            while len(finished) < enough and (not finished or finished[-1].type is Record):
+            while len(finished) < enough and not (finished and self._is_urgent(finished[-1])):
                 finished.append(self._finished.get(timeout=max(due - time.monotonic(), 0)))
         return finished + [self._finished.get() for _ in range(self._finished.qsize())]
 
-    def _outcomes(self, futures: list[Future]) -> list[object]:
-        """Each future's result or exception."""
-        try:
-            return self._client.gather(futures) if futures else []
-        except Exception as error:
+    def _fetch(self, futures: list[Future]) -> list[tuple[Future, object]]:
+        """The outcomes that have arrived. One whose worker has just died comes only when another has
+        computed it again, and there may be no other, so nothing waits for long."""
+        if futures:
             self._check_connection()
-            return [error] if len(futures) == 1 else [self._outcomes([future])[0] for future in futures]
+            loop = self._client.loop.asyncio_loop
+            fetch = asyncio.run_coroutine_threadsafe(_outcomes(self._client, futures), loop)
+            self._fetching[fetch] = futures
+            concurrent.futures.wait([fetch], _GATHER_SECONDS)
+        arrived = [fetch for fetch in self._fetching if fetch.done()]
+        return [pair for fetch in arrived for pair in zip(self._fetching.pop(fetch), fetch.result())]
 
     def _window(self) -> int:
         if time.monotonic() >= self._next_census:  # workers come and go
@@ -132,11 +181,29 @@ class Driver:
             except OSError as error:
                 raise _scheduler_lost() from error
             self._next_census = time.monotonic() + _CENSUS_SECONDS
+            self._say_if_unmanned()
         return _PAGES_PER_THREAD * max(self.threads, 1)
+
+    def _say_if_unmanned(self) -> None:
+        if self.threads:
+            self._last_manned = time.monotonic()
+        elif self._last_manned is not None and time.monotonic() > self._last_manned + _UNMANNED_SECONDS:
+            self._last_manned = None
+            say("The cluster has no workers, so the run is waiting for one. Finished pages are saved.")
 
     def _check_connection(self) -> None:
         if self._client.status != "running":
             raise _scheduler_lost()
+
+
+async def _outcomes(client: Client, futures: list[Future]) -> list[object]:
+    """Each future's result or exception."""
+    try:
+        return await client.gather(futures, asynchronous=True)
+    except Exception as error:
+        if client.status != "running":
+            raise _scheduler_lost() from error
+        return [error] if len(futures) == 1 else [(await _outcomes(client, [one]))[0] for one in futures]
 
 
 def _scheduler_lost() -> BroadsheetError:

@@ -9,6 +9,7 @@ from broadsheet.errors import BroadsheetError
 from broadsheet.execution.job import Job
 from broadsheet.methods import METHODS, choose_model
 from broadsheet.methods.models import ModelFile
+from broadsheet.version import __version__
 
 
 class _SendModel(WorkerPlugin):
@@ -33,7 +34,7 @@ class _SendModel(WorkerPlugin):
 def enlisted(client: Client, job: Job, model: ModelFile | None) -> Iterator[None]:
     """Refuse workers with another Broadsheet, and give all of them the model if it is not the shipped one."""
     shipped = model is not None and model == choose_model(job.settings)
-    _check(client, job, METHODS[job.settings.method].model if shipped else None)
+    check_workers(client, job if shipped else None)
     if model is None or shipped:
         yield
         return
@@ -46,7 +47,10 @@ def enlisted(client: Client, job: Job, model: ModelFile | None) -> Iterator[None
             client.unregister_worker_plugin(plugin.name)
 
 
-def _check(client: Client, job: Job, shipped_model: str | None) -> None:
+def check_workers(client: Client, job: Job | None = None) -> None:
+    """Raise unless every worker has this Broadsheet, and the shipped model that `job` is to use."""
+    shipped_model = METHODS[job.settings.method].model if job else None
+
     def installed() -> tuple[str | None, str | None]:  # nested, so that it travels as code
         import hashlib
         from importlib.resources import files
@@ -62,10 +66,10 @@ def _check(client: Client, job: Job, shipped_model: str | None) -> None:
 
     faults = []
     for address, (version, model_hash) in client.run(installed, on_error="ignore").items():
-        if version != job.version:
-            has = f"Broadsheet {version}, not {job.version}" if version else "no Broadsheet installed"
+        if version != __version__:
+            has = f"Broadsheet {version}, not {__version__}" if version else "no Broadsheet installed"
             faults.append(f"worker {address} has {has}")
-        elif shipped_model and model_hash != job.model_hash:
+        elif job and model_hash != job.model_hash:
             faults.append(f"worker {address} has another model for '{job.settings.method}'")
     if faults:
         more = f", and {len(faults) - 5} more" if len(faults) > 5 else ""

@@ -6,6 +6,7 @@ import uuid
 from dataclasses import dataclass, field
 
 from broadsheet.files.location import Location
+from broadsheet.methods.models import ModelFile
 from broadsheet.settings import Settings
 from broadsheet.version import __version__
 
@@ -22,6 +23,8 @@ class Job:
     tile_size: int
     page_seconds: float
     local_input: str | None = None  # a folder that every worker must see
+    own_model: bool = False  # the user named its file
+    model: ModelFile | None = field(default=None, compare=False)  # only for a process apart from Dask
     run: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
     driver: tuple[str, int] = field(default_factory=this_process)
     version: str = __version__
@@ -32,5 +35,10 @@ class Job:
     @property
     def recipe(self) -> dict[str, object]:
         """All that decides the result, as the store records it."""
-        settings = {"block_size": self.settings.block_size}
-        return {"method": self.settings.method, "settings": settings, "model_hash": self.model_hash}
+        settings = {name: getattr(self.settings, name) for name in ("block_size", "direction", "orient")}
+        return {
+            "method": self.settings.method,
+            "settings": settings,
+            "model_hash": self.model_hash,
+            "shipped_model": not self.own_model,
+        }

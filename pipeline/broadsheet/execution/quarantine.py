@@ -9,23 +9,21 @@ import pickle
 import signal
 import subprocess
 import sys
-from dataclasses import replace
+from typing import Any
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.execution import tasks
-from broadsheet.execution.backlog import Work
-from broadsheet.execution.job import Job
+from broadsheet.execution.task import AnyJob, Task
 from broadsheet.execution.watchdog import TIMEOUT_MARK
-from broadsheet.execution.worker import MODELS, method_for
 
 _STARTED = b"page started\n"
 _STOP_SIGNALS = (-signal.SIGTERM, -signal.SIGINT)
 
 
-def isolated(work: Work, job: Job) -> object:
-    """As `tasks.page`, in one piece. None means that the process was stopped before it finished."""
-    method_for(job)
-    request = pickle.dumps((work, replace(job, tile_size=sys.maxsize), MODELS.get(job.run)))
+def isolated(work: Any, job: AnyJob, task: Task) -> object:
+    """As `task.do`. None means that the process was stopped before it finished."""
+    if task.ready:
+        task.ready(job)
+    request = pickle.dumps((work, task.alone(job) if task.alone else job, task))
     child = subprocess.run([sys.executable, "-P", "-m", __name__], input=request, capture_output=True)
     if child.returncode == 0:
         outcome = pickle.loads(child.stdout)
@@ -38,8 +36,8 @@ def isolated(work: Work, job: Job) -> object:
         last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise BroadsheetError(f"A worker cannot start a process to retry a page in: {last_line}")
     if TIMEOUT_MARK in child.stderr:
-        return tasks.failure(work, f"the page took longer than the limit of {job.page_seconds:g} seconds")
-    return tasks.failure(work, f"the page crashed its worker ({_ending(child.returncode)})")
+        return task.failure(work, f"the page took longer than the limit of {job.page_seconds:g} seconds")
+    return task.failure(work, f"the page crashed its worker ({_ending(child.returncode)})")
 
 
 def _ending(status: int) -> str:
@@ -52,13 +50,12 @@ def _ending(status: int) -> str:
 def _child() -> None:
     reply = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a decoder that prints must not garble the reply
-    work, job, model = pickle.load(sys.stdin.buffer)
-    if model:
-        MODELS[job.run] = model
+    work, job, task = pickle.load(sys.stdin.buffer)
     try:
-        method_for(job)
+        if task.ready:
+            task.ready(job)
         os.write(2, _STARTED)
-        outcome: object = tasks.page(work, job)
+        outcome = task.do(work, job)
     except BroadsheetError as error:
         outcome = error
     with reply:

@@ -2,7 +2,11 @@
 
 import os
 import socket
+import sys
 import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
@@ -12,9 +16,10 @@ from dask.system import CPU_COUNT
 import broadsheet
 from broadsheet.errors import BroadsheetError
 from broadsheet.execution.job import Job, this_process
+from broadsheet.files.outage import OFF_THE_CLOCK
 from broadsheet.methods import choose_model, load_method
 from broadsheet.methods.models import ModelFile
-from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread
+from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread, release_freed_memory
 from broadsheet.store.root import find_root
 
 if TYPE_CHECKING:
@@ -26,7 +31,12 @@ _LOADING = threading.Lock()
 
 
 def model_for(job: Job) -> ModelFile | None:
-    return MODELS.get(job.run) or choose_model(job.settings)
+    return job.model or MODELS.get(job.run) or choose_model(job.settings)
+
+
+def self_contained(job: Job) -> Job:
+    """For a process that has neither the worker's model nor other tasks to give tiles to."""
+    return replace(job, tile_size=sys.maxsize, model=MODELS.get(job.run))
 
 
 def method_for(job: Job) -> "Method":
@@ -38,6 +48,18 @@ def method_for(job: Job) -> "Method":
 def cores() -> threading.Semaphore:
     """Held while computing, so that threads beyond the cores wait on storage without holding pixels."""
     return threading.Semaphore(dask.config.get(CORES_SETTING, CPU_COUNT))
+
+
+@contextmanager
+def room_to_compute(method: "Method | None" = None, large: bool = False) -> Iterator[None]:
+    """Wait for a core, which is not the page's time, and free what memory can be for a `large` file."""
+    with ExitStack() as stack:
+        with OFF_THE_CLOCK.get()():
+            stack.enter_context(cores())
+        if large and method:
+            method.release_memory()
+            release_freed_memory()
+        yield
 
 
 @lru_cache(maxsize=4)

@@ -1,10 +1,8 @@
 """A place on disk or in object storage, and the few things that Broadsheet does there."""
 
-import errno
 import os
 import re
 import tempfile
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -12,20 +10,17 @@ from pathlib import Path
 from typing import IO, Any
 
 import fsspec
-import fsspec.asyn
 
 from broadsheet.errors import BroadsheetError, UsageError
+from broadsheet.files.disk import TEMPORARY, overwrite_file, replace_file
+from broadsheet.files.faults import Outage, Refused, StorageError, s3_code, storage_error
+
+__all__ = ["TEMPORARY", "Location", "Options", "Outage", "PathLike", "Refused", "StorageError", "s3_code"]
 
 PathLike = str | os.PathLike[str]
 Options = Mapping[str, Any]
 
-TEMPORARY = ".partial"
-_S3_RETRIES = {"retries": {"mode": "standard", "max_attempts": 5}, "connect_timeout": 10}
 _URL = re.compile(r"([a-z][a-z0-9+]+)://(.*)", re.IGNORECASE | re.DOTALL)
-
-
-class StorageError(BroadsheetError):
-    """Storage cannot be reached or written. No page is to blame, so a run stops."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +65,11 @@ class Location:
 
     @property
     def fs(self) -> fsspec.AbstractFileSystem:
-        options = {} if self.local else dict(self.options)
-        if self.protocol == "s3":  # s3fs would otherwise believe a listing for ever
-            options["config_kwargs"] = _S3_RETRIES | options.get("config_kwargs", {})
-            options["use_listings_cache"] = False
-        return fsspec.filesystem(self.protocol, **options)
+        if self.protocol == "s3":
+            from broadsheet.files.s3 import S3
+
+            return S3(**self.options)
+        return fsspec.filesystem(self.protocol, **{} if self.local else self.options)
 
     @property
     def fs_path(self) -> str:
@@ -88,15 +83,14 @@ class Location:
                 with open(self.path, "rb") as stream:
                     return stream.read(limit)
             if self.protocol == "s3" and limit is None:  # one request, where s3fs may first ask the size
-                return self.fs.cat_file(self.path, max_concurrency=1)
+                return self.ask_s3("read", "get_object")["Body"].data
             return self.fs.cat_file(self.fs_path, start=0 if limit else None, end=limit)
 
     def tail(self, size: int) -> bytes:
         """At least the last `size` bytes, if the file has as many, in one request."""
         if self.protocol != "s3":
             return self.read()
-        with self.explained("read"):
-            return fsspec.asyn.sync(self.fs.loop, _s3_tail, self.fs, self.path, size)
+        return self.ask_s3("read", "get_object", Range=f"bytes=-{size}")["Body"].data
 
     def pieces(self, size: int) -> Iterator[bytes]:
         """As `read`, `size` bytes at a time."""
@@ -110,7 +104,7 @@ class Location:
         """
         with self.explained("write", missing_is_fault=True):
             if self.local:
-                _replace_file(self.path, [data], via.path if via else None)
+                replace_file(self.path, [data], via.path if via else None)
             else:
                 self.fs.pipe_file(self.fs_path, data)
 
@@ -125,19 +119,22 @@ class Location:
                 self.fs.pipe({(self / name).fs_path: data for name, data in files.items()})
                 return
             for name, data in files.items():
-                _overwrite_file(f"{self.path}/{name}", data)
+                overwrite_file(f"{self.path}/{name}", data)
 
     @contextmanager
     def writing(self) -> Iterator[IO[bytes]]:
         """As `write`, for a file too large to hold in memory. An error in the block leaves the old file."""
-        with tempfile.NamedTemporaryFile() as spool, self.explained("write", missing_is_fault=True):
-            yield spool
-            spool.flush()
-            if self.local:
-                spool.seek(0)
-                _replace_file(self.path, iter(lambda: spool.read(1 << 20), b""))
-            else:
-                self.fs.put_file(spool.name, self.fs_path)
+        with (
+            self.explained("write", missing_is_fault=True),
+            tempfile.TemporaryDirectory() as folder,
+        ):
+            with open(path := os.path.join(folder, "spool"), "w+b") as spool:
+                yield spool
+                if self.local:
+                    spool.seek(0)
+                    replace_file(self.path, iter(lambda: spool.read(1 << 20), b""))
+            if not self.local:  # once it is closed, since Windows opens no file twice
+                self.fs.put_file(path, self.fs_path)
 
     def names(self) -> list[str]:
         """What the folder holds, sorted; nothing if it does not exist."""
@@ -152,6 +149,21 @@ class Location:
         with suppress(FileNotFoundError), self.explained("delete"):
             self.fs.rm_file(self.fs_path)
 
+    def delete_all(self, names: Iterable[str]) -> None:
+        """Delete files below this folder, all at once on S3."""
+        if self.protocol == "s3":
+            with suppress(FileNotFoundError), self.explained("delete"):
+                self.fs.delete_each([(self / name).path for name in names])
+        else:
+            for name in names:
+                (self / name).delete()
+
+    def ask_s3(self, verb: str, operation: str, **request: Any) -> dict[str, Any]:
+        """One request about this object, in botocore's terms. `verb` is for the message if it fails."""
+        bucket, _, key = self.path.partition("/")
+        with self.explained(verb, missing_is_fault=verb == "write"):
+            return self.fs.call_s3(operation, Bucket=bucket, Key=key, **request)
+
     @contextmanager
     def explained(self, verb: str, missing_is_fault: bool = False) -> Iterator[None]:
         """Turn any failure of the storage, other than a missing file, into a one-line StorageError."""
@@ -161,63 +173,8 @@ class Location:
             raise
         except Exception as error:
             if s3_code(error) == "NoSuchBucket":
-                cause = f"the bucket '{self.path.partition('/')[0]}' does not exist"
-            elif isinstance(error, FileNotFoundError) and not missing_is_fault:
+                bucket = self.path.partition("/")[0]
+                raise StorageError(f"Cannot {verb} {self}: the bucket '{bucket}' does not exist.") from error
+            if isinstance(error, FileNotFoundError) and not missing_is_fault:
                 raise
-            else:
-                cause = _cause(error)
-            raise StorageError(f"Cannot {verb} {self}: {cause}.") from error
-
-
-def s3_code(error: BaseException | None) -> str | None:
-    """S3's own name for the error that s3fs has wrapped."""
-    while error is not None:
-        if isinstance(response := getattr(error, "response", None), dict):
-            return response.get("Error", {}).get("Code")
-        error = error.__cause__
-    return None
-
-
-async def _s3_tail(fs: Any, path: str, size: int) -> bytes:
-    bucket, _, key = path.partition("/")
-    reply = await fs._call_s3("get_object", Bucket=bucket, Key=key, Range=f"bytes=-{size}", **fs.req_kw)
-    try:
-        return await reply["Body"].read()
-    finally:
-        reply["Body"].close()
-
-
-def _cause(error: Exception) -> str:
-    if type(error).__name__ == "NoCredentialsError":
-        return "no AWS credentials were found; set them, or ask for anonymous access"
-    if isinstance(error, PermissionError) and (code := s3_code(error)):
-        return f"access was refused ({code}); check the AWS credentials and what they allow"
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "no space is left on the disk"
-    text = getattr(error, "strerror", None) or str(error) or type(error).__name__
-    return " ".join(text.split()).rstrip(".")
-
-
-def _overwrite_file(path: str, data: bytes) -> None:
-    os.makedirs(os.path.dirname(path), exist_ok=True)
-    with open(path, "wb", opener=lambda name, flags: os.open(name, flags & ~os.O_TRUNC, 0o666)) as stream:
-        stream.write(data)
-        stream.truncate()
-        os.fsync(stream.fileno())  # after a power cut, no catalog row may outlive its arrays
-
-
-def _replace_file(path: str, chunks: Iterable[bytes], via: str | None = None) -> None:
-    folder = os.path.dirname(path)
-    os.makedirs(folder, exist_ok=True)
-    os.makedirs(via or folder, exist_ok=True)
-    partial = f"{via or folder}/.{uuid.uuid4().hex}{TEMPORARY}"
-    try:
-        with open(partial, "wb") as stream:
-            stream.writelines(chunks)
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(partial, path)
-    except BaseException:
-        with suppress(OSError):
-            os.unlink(partial)
-        raise
+            raise storage_error(f"{verb} {self}", error, remote=not self.local) from error

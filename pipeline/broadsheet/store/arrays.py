@@ -13,6 +13,7 @@ from broadsheet.store.paths import zarr_path
 from broadsheet.store.root import group_metadata
 
 _ARRAY_FILES = ("zarr.json", "0.0")
+GROUP_FILES = ("zarr.json", *(f"{name}/{file}" for name in ("mask", "labels") for file in _ARRAY_FILES))
 _ZSTD_LEVEL = 3  # its default
 
 

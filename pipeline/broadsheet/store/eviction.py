@@ -1,7 +1,10 @@
-"""Removing the rows and arrays that newer attempts outdate, before the new rows are written."""
+"""Removing the rows and objects that newer attempts outdate, before the new rows are written."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
+
+import pyarrow as pa
 
 from broadsheet.store.objects import delete_page
 from broadsheet.store.parts import Part
@@ -9,41 +12,62 @@ from broadsheet.store.records import source_name
 
 Row = dict[str, Any]
 
+_COLUMNS = ["page_id", "source_page", "source_pages", "source_stamp", "zarr_path"]
+
 
 @dataclass(frozen=True)
 class Replaces:
-    """Where a store holds earlier rows of a file, under its own name or one of its aliases."""
+    """What a store holds of a file, under its own name or one of its aliases."""
 
     parts: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    stamps: tuple[str, ...] = ()  # of its rows that are of the file as it is now
+    finished: bool = False  # whether a finished row is at stake
+    upgrade: bool = False  # whether that row is of the file as it is now
 
 
-def evict(part: Part, new: list[Row], aliases: set[str]) -> None:
-    by_id, by_file = {row["page_id"]: row for row in new}, {_file(row): row for row in new}
-    pages = part.read("pages")
-    kept, orphans = [], []
-    for old in pages.select(
-        ["page_id", "source_page", "source_pages", "source_stamp", "zarr_path"]
-    ).to_pylist():
-        same_page, same_file = by_id.get(old["page_id"]), by_file.get(_file(old))
-        if same_page:
-            keep, arrays_in_use = False, bool(same_page.get("zarr_path"))
-        elif same_file:
-            sibling = _is_one_of_several(old)
-            keep = sibling and old["source_stamp"] == same_file["source_stamp"]
-            # Its new version may be on a worker at this moment, writing to the same place.
-            arrays_in_use = (
-                sibling and _is_one_of_several(same_file) and old["source_page"] <= same_file["source_pages"]
-            )
-        else:
-            keep, arrays_in_use = _file(old) not in aliases, False
-        kept.append(keep)
-        if not keep and not arrays_in_use and old["zarr_path"]:
-            orphans.append(old["zarr_path"])
-    if not all(kept):
-        part.keep(pages.filter(kept))
-    for path in orphans:
-        delete_page(part.store, path)
+@dataclass(frozen=True)
+class Eviction:
+    """Worked out once, so that it can be applied again after an outage has cut it short."""
+
+    part: Part
+    kept: pa.Table | None  # None if all the pages stay
+    orphans: list[str]
+
+    @classmethod
+    def plan(cls, part: Part, new: list[tuple[Row, Replaces]]) -> "Eviction":
+        by_id = {row["page_id"]: row for row, _ in new}
+        by_file = {_file(row): (row, replaces) for row, replaces in new}
+        aliases = {alias for _, replaces in new for alias in replaces.aliases}
+        pages = part.read("pages")
+        kept, orphans = [], []
+        for old in pages.select(_COLUMNS).to_pylist():
+            if same_page := by_id.get(old["page_id"]):
+                keep, in_use = False, bool(same_page.get("zarr_path"))
+            elif _file(old) in by_file:
+                keep, in_use = _fate_of_sibling(old, *by_file[_file(old)])
+            else:  # the id of a file named like a page has passed to that page
+                keep = _file(old) not in aliases
+                in_use = not _is_one_of_several(old) and bool(re.search(r"#\d+$", old["page_id"]))
+            kept.append(keep)
+            if not keep and not in_use and old["zarr_path"]:
+                orphans.append(old["zarr_path"])
+        return cls(part, None if all(kept) else pages.filter(kept), orphans)
+
+    def apply(self) -> None:
+        if self.kept is not None:
+            self.part.keep(self.kept)
+        for path in self.orphans:
+            delete_page(self.part.store, path)
+
+
+def _fate_of_sibling(old: Row, new: Row, replaces: Replaces) -> tuple[bool, bool]:
+    """Whether an old row of the same file stays, and whether its objects are in use."""
+    if not _is_one_of_several(old):
+        return False, False
+    # Its new version may be on a worker at this moment, writing to the same place.
+    in_use = _is_one_of_several(new) and old["source_page"] <= new["source_pages"]
+    return old["source_stamp"] in (new["source_stamp"], *replaces.stamps), in_use
 
 
 def _file(row: Row) -> str:

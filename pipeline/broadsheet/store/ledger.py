@@ -1,48 +1,58 @@
 """What a store already holds, indexed by file on disk so that memory does not grow with the store."""
 
+import json
 import sqlite3
+from collections.abc import Iterator
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from broadsheet.archive.source import Source
 from broadsheet.files.location import Location
-from broadsheet.store.parts import list_parts
-from broadsheet.store.records import FAILED, source_name
+from broadsheet.store.parts import Part, list_parts
+from broadsheet.store.records import FAILED, INPUT_PREFIX, PAGES, source_name
 
-_COLUMNS = ["page_id", "source_page", "source_pages", "source_stamp", "status", "source", "source_bytes"]
+_COLUMNS = [
+    "source_page",
+    "source_pages",
+    "source_stamp",
+    "source",
+    "source_bytes",
+    "file_stamp",
+    "model_hash",
+]
+_NDNP_NUMBERS = ("edition", "sequence")  # text in a catalog where a manifest's rows have joined them
 
 
 class Entry(NamedTuple):
     part: str
+    failed: bool
     page: int  # from 1
     page_count: int | None
     stamp: str
-    failed: bool
     source: str
     size: int | None
+    file_stamp: str | None  # None in a row from format 1
+    model_hash: str | None
+    has_lines: bool  # false in a row from format 1
+    metadata: str | None  # JSON, where there is no `file_stamp`
+
+    def is_of(self, source: Source) -> bool:
+        """Whether the row was made from the file as it is now, whatever has become of its metadata."""
+        if self.stamp == source.stamp:
+            return True
+        if self.file_stamp:
+            return self.file_stamp == source.file_stamp
+        metadata = json.loads(self.metadata or "{}")
+        numbers = {name: int(metadata[name]) for name in _NDNP_NUMBERS if str(metadata.get(name)).isdecimal()}
+        return any(self.stamp == source.stamp_with(then) for then in (metadata, metadata | numbers))
 
 
 class Ledger:
     def __init__(self, store: Location) -> None:
         self._db = sqlite3.connect("", check_same_thread=False)  # a temporary file that no kill leaves behind
-        self._db.execute("create table pages (name, part, page, page_count, stamp, failed, source, size)")
+        self._db.execute(f"create table pages (name, {', '.join(Entry._fields)})")
         for part in list_parts(store):
-            rows = zip(*part.read("pages", _COLUMNS).to_pydict().values())
-            self._db.executemany(
-                "insert into pages values (?, ?, ?, ?, ?, ?, ?, ?)",
-                (
-                    (
-                        source_name(page_id, count),
-                        part.name,
-                        page,
-                        count,
-                        stamp,
-                        status == FAILED,
-                        source,
-                        size,
-                    )
-                    for page_id, page, count, stamp, status, source, size in rows
-                ),
-            )
+            self._db.executemany(f"insert into pages values (?{', ?' * len(Entry._fields)})", _rows(part))
         self._db.execute("create index by_name on pages (name)")
         self._unread = {name for (name,) in self._db.execute("select name from pages where size is null")}
 
@@ -60,3 +70,23 @@ class Ledger:
 
     def close(self) -> None:
         self._db.close()
+
+
+def _rows(part: Part) -> Iterator[tuple[Any, ...]]:
+    pages = part.read("pages")
+    names = [
+        name for name in pages.schema.names if name not in PAGES.names and pages["file_stamp"].null_count
+    ]
+    metadata = {_as_given(name): pages[name].to_pylist() for name in names}
+    columns = pages.select(["page_id", "status", "lines", *_COLUMNS]).to_pydict()
+    for row, (page_id, status, lines, *cells) in enumerate(zip(*columns.values())):
+        given = None
+        if columns["file_stamp"][row] is None:
+            given = json.dumps({name: values[row] for name, values in metadata.items()})
+        name = source_name(page_id, columns["source_pages"][row])
+        yield name, part.name, status == FAILED, *cells, lines is not None, given
+
+
+def _as_given(column: str) -> str:
+    plain = column.removeprefix(INPUT_PREFIX)
+    return plain if plain in PAGES.names else column

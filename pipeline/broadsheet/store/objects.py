@@ -1,10 +1,10 @@
 """Writing and removing all of a page's own objects: its arrays, its lines and its words."""
 
-from contextlib import suppress
+import shutil
 
 from broadsheet.files.location import Location
 from broadsheet.layout import Layout
-from broadsheet.store.arrays import encode_arrays
+from broadsheet.store.arrays import GROUP_FILES, encode_arrays
 from broadsheet.store.lines import encode_lines
 from broadsheet.store.paths import lines_path, words_path, zarr_path
 
@@ -23,8 +23,6 @@ def write_page(store: Location, page_id: str, layout: Layout) -> str:
 
 
 def delete_page(store: Location, group: str) -> None:
-    for path in (words_path(group), lines_path(group)):
-        (store / path).delete()
-    folder = store / group
-    with suppress(FileNotFoundError), folder.explained("delete"):
-        folder.fs.rm(folder.fs_path, recursive=True)
+    store.delete_all([words_path(group), lines_path(group), *(f"{group}/{name}" for name in GROUP_FILES)])
+    if store.local:
+        shutil.rmtree((store / group).path, ignore_errors=True)

@@ -8,8 +8,10 @@ import pyarrow.parquet as pq
 
 from broadsheet.errors import BroadsheetError
 from broadsheet.files.location import Location
+from broadsheet.files.rewriting import remove, rewrite
 from broadsheet.store.migration import current_rows, current_schema, is_format_1
 from broadsheet.store.records import DETAILS, TABLES
+from broadsheet.store.words import keep_text
 
 _SUFFIX = ".parquet"
 _FOOTER_BYTES = 1 << 16
@@ -75,13 +77,14 @@ class Part:
         with pq.ParquetWriter(sink, rows.schema, compression="zstd") as writer:
             for group in [rows.filter(pc.equal(rows["kind"], kind)) for kind in kinds] or [rows]:
                 writer.write_table(group)
-        self.file(table).write(sink.getvalue().to_pybytes())
+        rewrite(self.file(table), sink.getvalue().to_pybytes())
 
     def keep(self, pages: pa.Table) -> None:
         """Shrink the part to these pages. Their rows go first, so no page is ever without its regions."""
+        keep_text(self, pages["page_id"])
         if not pages.num_rows:
             for table in ("pages", *DETAILS):
-                self.file(table).delete()
+                remove(self.file(table))
             return
         self.write("pages", pages)
         for table in DETAILS:
@@ -108,6 +111,13 @@ def list_parts(store: Location, table: str = "pages") -> list[Part]:
     return [
         Part(store, name.removesuffix(_SUFFIX)) for name in names if name.endswith(_SUFFIX) and name[0] != "."
     ]
+
+
+def conform_parts(store: Location, schema: pa.Schema) -> None:
+    """Give the pages of every part these columns."""
+    for part in list_parts(store):
+        if (pages := part.read("pages")).schema != schema:
+            part.write("pages", conform(pages, schema))
 
 
 def merge_schemas(schemas: list[pa.Schema]) -> pa.Schema:

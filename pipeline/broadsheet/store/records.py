@@ -1,6 +1,5 @@
 """The catalog's columns, and a page's rows in them."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -83,6 +82,7 @@ class Record:
     page: dict[str, Any]
     regions: bytes = b""  # an Arrow record batch
     stories: bytes = b""  # likewise
+    unreachable: bool = False  # it failed because its file could not be had
 
     @property
     def failed(self) -> bool:
@@ -95,22 +95,24 @@ class Record:
 
 
 def source_columns(source: Source, index: int, page_count: int | None) -> dict[str, Any]:
-    """The columns that say which page this is. Metadata named like a column of ours gets a prefix."""
+    """The columns that say which page this is."""
     return {
         "page_id": source.page_id(index, page_count),
         "source": printable(str(source.location)),
         "source_page": index + 1,
         "source_pages": page_count,
         "source_bytes": source.size,
-        "source_stamp": source.stamp,
-        "file_stamp": file_stamp(source),
-        **{INPUT_PREFIX * (key in _OWN_COLUMNS) + key: value for key, value in source.metadata.items()},
+        **metadata_of(source),
     }
 
 
-def file_stamp(source: Source) -> str:
-    """Changes whenever the file does, but not with its metadata."""
-    return hashlib.blake2b(repr((source.size, source.version)).encode(), digest_size=8).hexdigest()
+def metadata_of(source: Source) -> dict[str, Any]:
+    """The columns that change with a file's metadata. One that is named like ours gets a prefix."""
+    return {
+        "source_stamp": source.stamp,
+        "file_stamp": source.file_stamp,
+        **{INPUT_PREFIX * (key in _OWN_COLUMNS) + key: value for key, value in source.metadata.items()},
+    }
 
 
 def source_name(page_id: str, source_pages: int | None) -> str:

@@ -4,30 +4,35 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from broadsheet.files.location import TEMPORARY, Location
+from broadsheet.store.lastrun import note_kill
 from broadsheet.store.migration import is_format_1
 from broadsheet.store.parts import Part, conform, list_parts, merge_schemas
 from broadsheet.store.records import DETAILS, DONE, PAGES, TABLES
-from broadsheet.store.root import find_root, mark_migrated
+from broadsheet.store.root import FORMAT_VERSION, find_root, write_root
 
 
 def make_current(store: Location) -> pa.Schema:
     """Repair and migrate a store whose lock is held. Returns the pages' columns."""
-    schema = repair(store)
-    mark_migrated(store)
+    root = find_root(store) or {}
+    if migrating := root.get("format_version") == 1:
+        write_root(store, root)  # its new settings keep a run of 0.2.0 off a store that is half migrated
+    schema = _repair(store, root.get("model_hash"))
+    if migrating:  # last, so that a store that says it has this format has it in every part
+        write_root(store, root | {"format_version": FORMAT_VERSION})
+    note_kill(store)
     return schema
 
 
-def repair(store: Location) -> pa.Schema:
+def _repair(store: Location, model_hash: str | None) -> pa.Schema:
     """Undo what a killed run left half written, give all parts the same columns, and return the pages'.
 
     Regions and stories are written before their pages, and pages are removed before them, so the only
     possible fault is rows that have no page. Every step here may itself be killed and done again.
     """
-    for folder in (store / "catalog", *(store / "catalog" / table for table in TABLES)):
+    for folder in (store, store / "catalog", *(store / "catalog" / table for table in TABLES)):
         for name in folder.names():
             if name.endswith(TEMPORARY):
                 (folder / name).delete()
-    model_hash = (find_root(store) or {}).get("model_hash")
     names = sorted({part.name for table in TABLES for part in list_parts(store, table)})
     schemas = {name: schema for name in names if (schema := _mend(Part(store, name), model_hash))}
     schema = merge_schemas([PAGES, *schemas.values()])

@@ -29,6 +29,10 @@ class Totals:
     examples: dict[str, list[str]] = field(default_factory=dict)
     warnings: Counter[str] = field(default_factory=Counter)  # pages, by cause
     warning_examples: dict[str, list[str]] = field(default_factory=dict)
+    outdated: int = 0  # done pages that an upgrade would do again
+    text_sources: Counter[str] = field(default_factory=Counter)  # pages that have been read
+    text_causes: Counter[str] = field(default_factory=Counter)  # pages that could not be
+    text_examples: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def stories(self) -> int:
@@ -48,7 +52,17 @@ class Totals:
 
 def totals(catalog: Catalog) -> Totals:
     found = Totals()
-    columns = ["page_id", "status", "error", "warnings", *_SUMMED]
+    columns = [
+        "page_id",
+        "status",
+        "error",
+        "warnings",
+        "model_hash",
+        "lines",
+        "text_source",
+        "text_error",
+        *_SUMMED,
+    ]
     for pages in catalog.each_part(lambda part: part.read("pages", columns)):
         failures = pages.filter(pc.equal(pages["status"], FAILED))
         found.failed += len(failures)
@@ -57,12 +71,22 @@ def totals(catalog: Catalog) -> Totals:
             found.sums[name] += pc.sum(pages[name]).as_py() or 0
         for page_id, error in _given(pages, "error"):
             _count(_cause(error), page_id, found.causes, found.examples)
+        found.outdated += _outdated(pages, catalog.attributes["model_hash"])
+        found.text_sources.update(pages["text_source"].drop_null().to_pylist())
+        for page_id, error in _given(pages, "text_error"):
+            _count(_cause(error), page_id, found.text_causes, found.text_examples)
         for page_id, warnings in _given(pages, "warnings"):
             for cause in dict.fromkeys(
                 _cause(warning.partition(": ")[0]) for warning in warnings.split("; ")
             ):
                 _count(cause, page_id, found.warnings, found.warning_examples)
     return found
+
+
+def _outdated(pages: pa.Table, model_hash: str | None) -> int:
+    other_model = pc.not_equal(pages["model_hash"], pa.scalar(model_hash, pa.string()))
+    old = pc.or_(pc.is_null(pages["lines"]), pc.fill_null(other_model, False))
+    return pc.sum(pc.and_(old, pc.not_equal(pages["status"], FAILED))).as_py() or 0
 
 
 def _given(pages: pa.Table, column: str) -> Iterable[tuple[str, str]]:
