@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import broadsheet
-from broadsheet.archive.formats import base, open_document
+from broadsheet.archive.formats import base, open_document, tiff_bands
 from broadsheet.archive.pixels import to_grey
+from tests.archive.files import saved, tile
 from tests.pages import SHARED, agreement, drawn, needs_shared
 
 WIDTH, HEIGHT = 1025, 1401
@@ -22,12 +23,6 @@ WIDTH, HEIGHT = 1025, 1401
 
 def grey():
     return drawn(3, WIDTH, HEIGHT, 15, 4).grey
-
-
-def saved(image, format, **options):
-    stream = io.BytesIO()
-    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(stream, format, **options)
-    return stream.getvalue()
 
 
 def tiff(*arrays, bigtiff=False, **options):
@@ -96,6 +91,119 @@ def test_one_page_gives_one_layout_however_it_was_saved(how, tmp_path):
             small = document.page(0).grey(long_side)
             assert long_side <= max(small.shape) <= 2 * long_side
             assert small.mean() == pytest.approx(grey().mean(), abs=6)
+
+
+def pnm(kind, values, white=""):
+    head = f"P{kind}\n# made by a scanner\n{values.shape[1]} {values.shape[0]}\n{white}".strip() + "\n"
+    return head.encode() + (values.tobytes() if kind > 3 else " ".join(map(str, values.ravel())).encode())
+
+
+def colour(g, scale=1, dtype=np.uint8):
+    return np.dstack([g.astype(dtype) * scale] * 3)
+
+
+def ink_in_alpha(g):
+    return np.dstack([g * 0] * 3 + [255 - g])
+
+
+# These are compared by their pixels alone, which is quicker.
+MORE_WAYS = {
+    "WebP": lambda g: saved(g, "WEBP", lossless=True, method=0),
+    "WebP with alpha": lambda g: saved(ink_in_alpha(g), "WEBP", method=0),
+    "EXIF WebP": lambda g: saved(np.rot90(g), "WEBP", exif=turned_exif(), quality=98, method=0),
+    "AVIF": lambda g: saved(colour(g), "AVIF", quality=95, speed=10),
+    "grey AVIF": lambda g: saved(g, "AVIF", quality=95, speed=10),
+    "turned AVIF": lambda g: saved(np.rot90(g), "AVIF", exif=turned_exif(), quality=95, speed=10),
+    "BMP": lambda g: saved(colour(g), "BMP"),
+    "GIF": lambda g: saved(g, "GIF"),
+    "PGM": lambda g: saved(g, "PPM"),
+    "12 bits in a 48-bit PPM": lambda g: pnm(6, colour(g, 16, np.uint16).astype(">u2"), 65535),
+    "10-bit PGM as text": lambda g: pnm(2, g.astype(int) * 4, 1023),
+    "TIFF in planes": lambda g: tiff(np.stack([g] * 3), photometric="rgb", planarconfig="separate"),
+    "TIFF in tiles": lambda g: tiff(colour(g), photometric="rgb", tile=(32, 64), compression="zlib"),
+    "TIFF in long strips": lambda g: tiff(
+        colour(g, 257, np.uint16), photometric="rgb", compression="zlib", predictor=2, rowsperstrip=200
+    ),
+    "LZW TIFF": lambda g: saved(ink_in_alpha(g), "TIFF", compression="tiff_lzw", strip_size=5000),
+    "JPEG in a TIFF": lambda g: saved(
+        Image.fromarray(colour(g)).convert("YCbCr"), "TIFF", compression="jpeg", quality=98, strip_size=9000
+    ),
+    "turned colour TIFF": lambda g: saved(colour(np.rot90(g)), "TIFF", exif=turned_exif()),
+    **{how: SAVED_AS[how] for how in SAVED_AS if "16" in how or "48" in how or "float" in how},
+}
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("how", MORE_WAYS)
+def test_the_pixels_are_the_same_however_saved_and_however_large(how, large, monkeypatch):
+    monkeypatch.setattr(base, "LARGE_PIXELS", 0 if large else 10**9)
+    monkeypatch.setattr(tiff_bands, "BAND_BYTES", 30_000)
+    page = grey()[300:601, 100:303].copy()
+    with open_document(io.BytesIO(MORE_WAYS[how](page))) as document:
+        scan = document.page(0)
+        assert (document.page_count, scan.height, scan.width) == (1, *page.shape)
+        for pixels in (scan.grey(301), scan.image().convert("L")):
+            assert np.abs(np.asarray(pixels, int) - page).mean() < 2
+
+
+def test_bitonal_pnm():
+    ink = grey()[300:340, 100:151] < 128
+    for data in (saved(Image.fromarray(~ink), "PPM"), pnm(1, ink.astype(int)).replace(b"0 0", b"00")):
+        with open_document(io.BytesIO(data)) as document:
+            np.testing.assert_array_equal(document.page(0).grey(51) == 0, ink)
+
+
+@pytest.mark.parametrize("format", ["GIF", "WEBP", "PPM"])
+def test_each_frame_is_a_page(format):
+    data = b"".join(tile(n, "PPM") for n in range(3)) if format == "PPM" else None
+    frames = [Image.new("L", (40, 60), n) for n in range(3)]
+    data = data or saved(frames[0], format, save_all=True, append_images=frames[1:], lossless=True)
+    with open_document(io.BytesIO(data)) as document:
+        assert [document.page(n).grey(60).mean() for n in range(document.page_count)] == [0, 1, 2]
+
+
+@pytest.mark.parametrize("how", ["WebP", "AVIF", "BMP", "GIF", "PGM", "10-bit PGM as text"])
+def test_the_rarer_formats_fail_in_words_when_cut(how):
+    data = MORE_WAYS[how](grey()[300:500, 100:300].copy())
+    with (
+        pytest.raises(broadsheet.PageError, match="truncated"),
+        open_document(io.BytesIO(data[:-2000])) as document,
+    ):
+        document.page(0).grey(200)
+
+
+PAGE, THUMBNAIL, ICON, CUTTING = (1400, 1000), (280, 200), (120, 160), (300, 400)
+
+
+@pytest.mark.parametrize(
+    ("stored", "pages"),
+    [
+        ([PAGE, THUMBNAIL], [PAGE]),
+        ([THUMBNAIL, PAGE], [PAGE]),
+        ([PAGE, ICON, PAGE, THUMBNAIL], [PAGE, PAGE]),
+        ([PAGE, CUTTING], [PAGE, CUTTING]),
+        ([THUMBNAIL, THUMBNAIL], [THUMBNAIL, THUMBNAIL]),
+    ],
+)
+def test_an_untagged_thumbnail_is_no_page_unless_a_store_has_it_as_one(stored, pages):
+    data = tiff(*(np.zeros(shape, np.uint8) for shape in stored))
+    for count, shapes in ((None, pages), (len(stored), stored)):
+        with open_document(io.BytesIO(data), count) as document:
+            assert [document.size(n)[::-1] for n in range(document.page_count)] == shapes
+
+
+@pytest.mark.parametrize("format", ["TIFF", "JPEG", "PNG", "BMP"])
+def test_pixels_that_are_not_square_are_known_where_the_tags_can_be_believed(format):
+    def aspect(size, dpi, **options):
+        with open_document(io.BytesIO(saved(Image.new("L", size), format, dpi=dpi, **options))) as document:
+            return document.page(0).aspect
+
+    assert aspect((173, 110), (204, 98)) == pytest.approx(204 / 98, rel=0.01)
+    assert (
+        aspect((173, 220), (204, 196)) == aspect((173, 240), (300, 100)) == aspect((173, 110), (3, 1200)) == 1
+    )
+    if format != "BMP":
+        assert aspect((110, 173), (98, 204), exif=turned_exif()) == pytest.approx(204 / 98, rel=0.01)
 
 
 @pytest.mark.parametrize("reduction", [1, 4, 128])

@@ -18,7 +18,7 @@ _TURNS = {
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
-_DEEP_MODES = ("I", "I;16", "I;16B", "I;16L", "I;16N", "F")
+DEEP_MODES = ("I", "I;16", "I;16B", "I;16L", "I;16N", "F")
 _SCANNER_DEPTHS = (8, 10, 12, 14, 16, 32)
 _BAND_ROWS = 64
 
@@ -64,7 +64,7 @@ def _plain_bands(image: Image.Image, rows: int) -> Iterator[Image.Image]:
         for top in tops:
             yield image.crop((0, top, image.width, min(top + rows, image.height))) if len(tops) > 1 else image
 
-    if image.mode in _DEEP_MODES:  # Pillow's own conversion clips these at 255
+    if image.mode in DEEP_MODES:  # Pillow's own conversion clips these at 255
         white = max(white_of(np.asarray(band)) for band in bands())
         return (Image.fromarray(eight_bit(np.asarray(band), white)) for band in bands())
     return map(_on_paper, bands())

@@ -16,6 +16,7 @@ from broadsheet.errors import BroadsheetError, PageError
 
 MAX_PIXELS = 600_000_000  # a page; a broadsheet spread at 600 dpi has 270 million
 MAX_PAGES = 10_000  # a file; a year of a daily has about 5,000
+LARGE_PIXELS = 25_000_000  # from which a page is decoded in the way that takes least memory
 _DISK_FAULTS = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EACCES, errno.EHOSTDOWN)
 _STRETCHES = (1.1, 4.2)  # of a pixel: less does no harm, and a fax's coarsest mode has 408 x 98 dpi
 _LONGEST_PAGE = 2.2  # times its width
@@ -81,7 +82,7 @@ class Document(ABC):
     def full_depth(self, load: Callable[[], Image.Image], colour: bool, directory: int = 0) -> Image.Image:
         """Of 48-bit colour Pillow keeps the high bytes, which are nearly black for 12-bit data."""
         image = load()
-        if image.mode != "RGB" or np.max(image.reduce(16).getextrema()) >= _NEARLY_BLACK:
+        if image.mode != "RGB" or not nearly_black(image):
             return image
         shape = image.height, image.width
         del image  # there may be no room for both decodings
@@ -118,6 +119,10 @@ class Document(ABC):
             if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
                 raise Unreachable(f"the file cannot be read ({error.strerror})") from None
             raise PageError(f"the {cls.format} file is truncated or damaged ({error})") from error
+
+
+def nearly_black(image: Image.Image) -> bool:
+    return np.max(image.reduce(16).getextrema()) < _NEARLY_BLACK
 
 
 def aspect_of(density: Any, orientation: int | None = None) -> float:

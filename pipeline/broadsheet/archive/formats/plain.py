@@ -2,10 +2,12 @@
 
 from typing import BinaryIO, ClassVar
 
+import cv2
 import numpy as np
 from PIL import Image, features
 from PIL.ImageFile import ImageFile
 
+from broadsheet.archive.formats import base
 from broadsheet.archive.formats.base import Document, aspect_of
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
 from broadsheet.errors import PageError
@@ -21,6 +23,7 @@ class _Plain(Document):
         image = self._frame(0)
         self.page_count = getattr(image, "n_frames", 1)
         self._size, self._density = image.size, image.info.get("dpi")
+        self._has_alpha = image.has_transparency_data
         self._orientation = image.getexif().get(ORIENTATION_TAG)
 
     @property
@@ -58,9 +61,28 @@ class Gif(_Plain):
     format = "GIF"
 
 
-class WebP(_Plain):
+class _Video(_Plain):
+    """Pillow holds a page of these formats four times over while it decodes; OpenCV, about once."""
+
+    def _unturned(self, index: int) -> Image.Image:
+        if self.page_count == 1 and self._size[0] * self._size[1] > base.LARGE_PIXELS:
+            self.stream.seek(0)
+            flags = (
+                cv2.IMREAD_UNCHANGED
+                if self._has_alpha
+                else cv2.IMREAD_GRAYSCALE | cv2.IMREAD_IGNORE_ORIENTATION
+            )
+            pixels = cv2.imdecode(np.frombuffer(self.stream.read(), np.uint8), flags)
+            if pixels is not None and pixels.dtype == np.uint8 and pixels.shape[1::-1] == self._size:
+                if pixels.shape[2:] == (4,):
+                    cv2.cvtColor(pixels, cv2.COLOR_BGRA2RGBA, dst=pixels)
+                return Image.fromarray(pixels)
+        return self._frame(index)
+
+
+class WebP(_Video):
     format, codec = "WebP", "webp"
 
 
-class Avif(_Plain):
+class Avif(_Video):
     format, codec = "AVIF", "avif"

@@ -1,20 +1,25 @@
 """TIFF: one page for each directory, except thumbnails and the smaller copies that make up a pyramid."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import cv2
 import numpy as np
 from PIL import Image
 from PIL import TiffImagePlugin as tags
 
-from broadsheet.archive.formats.base import MAX_PAGES, Document, aspect_of
-from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey
+from broadsheet.archive.formats import base
+from broadsheet.archive.formats.base import MAX_PAGES, Document, aspect_of, nearly_black
+from broadsheet.archive.formats.tiff_bands import Bands
+from broadsheet.archive.pixels import DEEP_MODES, ORIENTATION_TAG, stacked, to_grey, upright
 from broadsheet.errors import PageError
 
 _SUBFILE_TYPE, _REDUCED, _PAGE, _MASK = 254, 1, 2, 4
 _MIN_IS_WHITE = 0
+_READ_WHOLE = ("1", "L", "P", "PA")  # modes that are small enough whole, or have a palette
 _THUMBNAIL_SIDE = 512  # at most, if it has its page's shape; a larger image may be a page, and is done as one
 _ICON_SIDE = 256  # at most, whatever its shape
 _THUMBNAIL_REDUCTION = 3  # at least
@@ -95,14 +100,24 @@ class Tiff(Document):
         for candidate in smaller:
             if reduction > 1 and _is_half(candidate, level):
                 level, reduction = candidate, reduction // 2
+        image = self._whole_directory(level)
+        if image.mode not in _READ_WHOLE and image.width * image.height > base.LARGE_PIXELS:
+            bands = Bands(self.stream, image.tag_v2, image.tag_v2.prefix)
+            if bands.possible:
+                small = Image.fromarray(_grey_of(bands, image.tag_v2, reduction))
+                return np.asarray(upright(small, image.tag_v2.get(ORIENTATION_TAG)))
         return to_grey(self._load(level, colour=False), reduction)
 
-    def _load(self, level: _Level, colour: bool) -> Image.Image:
+    def _whole_directory(self, level: _Level) -> tags.TiffImageFile:
         image = self._directory(level.directory)
         starts = image.tag_v2.get(tags.STRIPOFFSETS) or image.tag_v2.get(tags.TILEOFFSETS, ())
         lengths = image.tag_v2.get(tags.STRIPBYTECOUNTS) or image.tag_v2.get(tags.TILEBYTECOUNTS, ())
         if any(start + length > self._length for start, length in zip(starts, lengths)):
             raise PageError("the TIFF file is truncated")  # libtiff would fill the rest with white
+        return image
+
+    def _load(self, level: _Level, colour: bool) -> Image.Image:
+        image = self._whole_directory(level)
         inverted = image.tag_v2.get(tags.PHOTOMETRIC_INTERPRETATION) == _MIN_IS_WHITE
         load = partial(self._decoded, level.directory)
         if inverted and image.mode.startswith("I"):  # Pillow inverts only up to 8 bits
@@ -120,6 +135,20 @@ class Tiff(Document):
         image = tags.TiffImageFile(self.stream)
         image.seek(number)
         return image
+
+
+def _grey_of(bands: Bands, known: Mapping[int, Any], reduction: int) -> np.ndarray:
+    """As `to_grey` of the whole page, which is never in memory at more than one channel."""
+    size = known[tags.IMAGEWIDTH], known[tags.IMAGELENGTH]
+    images = (tags.TiffImageFile(io.BytesIO(band)) for band in bands)
+    grey = stacked((one if one.mode in DEEP_MODES else Image.fromarray(to_grey(one)) for one in images), size)
+    if (
+        grey.mode == "L" and known.get(tags.BITSPERSAMPLE) == (16,) * 3 and nearly_black(grey)
+    ):  # see `full_depth`
+        deep = (cv2.imdecode(np.frombuffer(band, np.uint8), cv2.IMREAD_ANYDEPTH) for band in bands)
+        grey = stacked(map(Image.fromarray, deep), size)
+    inverted = known.get(tags.PHOTOMETRIC_INTERPRETATION) == _MIN_IS_WHITE and grey.mode.startswith("I")
+    return ~to_grey(grey, reduction) if inverted else to_grey(grey, reduction)
 
 
 def _without_thumbnails(pages: list[list[_Level]]) -> list[list[_Level]]:
