@@ -12,6 +12,8 @@ from broadsheet.version import __version__
 
 if TYPE_CHECKING:
     from broadsheet.api import demo_archive, open, run, segment
+    from broadsheet.execution.read import read
+    from broadsheet.execution.read_summary import ReadSummary
     from broadsheet.execution.summary import Summary
     from broadsheet.layout import Layout, Line, Region, Story
     from broadsheet.results.page import Page
@@ -28,6 +30,7 @@ __all__ = [
     "Line",
     "Page",
     "PageError",
+    "ReadSummary",
     "Region",
     "Results",
     "Selection",
@@ -37,6 +40,7 @@ __all__ = [
     "__version__",
     "demo_archive",
     "open",
+    "read",
     "run",
     "segment",
 ]
@@ -45,6 +49,8 @@ __all__ = [
 _HOMES = {
     "demo_archive": "api",
     "open": "api",
+    "read": "execution.read",
+    "ReadSummary": "execution.read_summary",
     "run": "api",
     "segment": "api",
     "Layout": "layout",

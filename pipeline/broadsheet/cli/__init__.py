@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from broadsheet.cli import demo, evaluate, export, report, run, status, train
+from broadsheet.cli import demo, evaluate, export, read, report, run, search, status, train
 from broadsheet.cli.output import complain
 from broadsheet.errors import BroadsheetError
 from broadsheet.process.tuning import collect_seldom
@@ -31,7 +31,7 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(*args, **kwargs)
         except KeyboardInterrupt:
-            resumes = command in (run.run, train.train)
+            resumes = command in (run.run, read.read, train.train)
             complain("Stopped." + " What is finished is saved: run the same command to go on." * resumes)
             raise typer.Exit(BroadsheetError.exit_status) from None
 
@@ -41,6 +41,8 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
 for _command in (
     demo.demo,
     run.run,
+    read.read,
+    search.search,
     status.status,
     export.export,
     report.report,

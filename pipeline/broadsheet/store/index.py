@@ -38,6 +38,12 @@ def text_files(store: Location) -> Versions:
     return versions
 
 
+def part_of(file: str) -> tuple[str, str]:
+    """The shard and name of the catalog part that one of `text_files` belongs to."""
+    shard, _, name = file.partition(f"{TEXTS_FOLDER}/")
+    return shard.rstrip("/"), name.removesuffix(".parquet")
+
+
 def _listed(folder: Location) -> Versions:
     versions = {}
     with suppress(FileNotFoundError), folder.explained("list"):
@@ -76,10 +82,11 @@ def current_index(
         home.mkdir(parents=True, exist_ok=True)
         with FileLock(home / ".lock"):
             if not rebuild:
-                with suppress(ValueError):  # how tantivy reports every fault
+                with suppress(engine.IndexFault), engine.faults_caught():
                     return _updated(folder, store, files, progress)
             shutil.rmtree(folder, ignore_errors=True)
-            return _updated(folder, store, files, progress)
+            with engine.faults_caught():
+                return _updated(folder, store, files, progress)
 
 
 def _updated(folder: Path, store: Location, files: Versions, progress: Progress | None) -> tantivy.Searcher:

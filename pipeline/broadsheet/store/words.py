@@ -7,6 +7,7 @@ A page counts as read once its row in the catalog has a `text_source`. That is w
 away first.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,9 @@ import pyarrow.parquet as pq
 
 from broadsheet.errors import BroadsheetError
 from broadsheet.files.location import Location
+from broadsheet.files.rewriting import remove, rewrite
 from broadsheet.process.parallel import in_order
+from broadsheet.store.paths import words_path
 from broadsheet.text.page import PageText, Passage, Word
 
 if TYPE_CHECKING:
@@ -54,21 +57,16 @@ TEXTS = pa.schema(
 )
 TEXTS_FOLDER = "catalog/texts"
 _WORD_FIELDS = [field.name for field in fields(Word)]
-_GROUP_ROWS = 500  # a hit's text is fetched by its row group
+_GROUP_ROWS = 200  # a hit's text is fetched by its row group
 _REMOTE_DELETES = 16  # at once
 
 
-def words_file(store: Location, zarr_path: str) -> Location:
-    """`zarr_path` may begin with a shard's folder."""
-    shard, _, name = zarr_path.rpartition("pages/")
-    return store / f"{shard}words/{name}.parquet"
-
-
 def write_words(store: Location, zarr_path: str, page_id: str, text: PageText) -> None:
+    catalog = store / f"{zarr_path.rpartition('pages/')[0]}catalog"  # where a repair finds what a kill leaves
     columns = {name: [getattr(word, name) for word in text.words] for name in _WORD_FIELDS}
     count = len(text.words)
     rows = pa.table({"page_id": [page_id] * count, "word_id": range(1, count + 1), **columns}, WORDS)
-    words_file(store, zarr_path).write(_encoded(rows))
+    (store / words_path(zarr_path)).write(_encoded(rows), via=catalog)
 
 
 def read_text(store: Location, info: dict[str, Any]) -> PageText | None:
@@ -77,7 +75,7 @@ def read_text(store: Location, info: dict[str, Any]) -> PageText | None:
         return None
     if not info["text_words"]:
         return PageText(())
-    file = words_file(store, info["zarr_path"])
+    file = store / words_path(info["zarr_path"])
     try:
         rows = pq.ParquetFile(pa.BufferReader(file.read())).read(_WORD_FIELDS, use_threads=False)
     except (FileNotFoundError, pa.ArrowInvalid):
@@ -106,22 +104,26 @@ def read_texts(file: Location, page_ids: Iterable[str] | None = None) -> pa.Tabl
             parquet = pq.ParquetFile(stream)
             if page_ids is None:
                 return parquet.read(use_threads=False)
-            wanted = pa.array(page_ids, pa.string())
-            groups = [
-                group
-                for group in range(parquet.num_row_groups)
-                if pc.any(pc.is_in(parquet.read_row_group(group, ["page_id"], False)[0], wanted)).as_py()
-            ]
+            wanted = sorted(page_ids)
+            groups = [at for at in range(parquet.num_row_groups) if _may_hold(parquet.metadata, at, wanted)]
             rows = parquet.read_row_groups(groups, use_threads=False) if groups else TEXTS.empty_table()
-            return rows.filter(pc.is_in(rows["page_id"], wanted))
+            return rows.filter(pc.is_in(rows["page_id"], pa.array(wanted, pa.string())))
     except FileNotFoundError:
         return None
     except (pa.ArrowInvalid, OSError) as error:
         raise BroadsheetError(f"The catalog file {file} cannot be read: {error}") from error
 
 
+def _may_hold(footer: pq.FileMetaData, group: int, page_ids: list[str]) -> bool:
+    """`page_ids` are sorted, as the rows are."""
+    known = footer.row_group(group).column(0).statistics
+    if known is None or not known.has_min_max:
+        return True
+    return bisect_left(page_ids, known.min) < bisect_right(page_ids, known.max)
+
+
 def write_texts(part: "Part", rows: pa.Table) -> None:
-    texts_file(part).write(_encoded(rows, _GROUP_ROWS))
+    rewrite(texts_file(part), _encoded(rows, _GROUP_ROWS))
 
 
 def story_texts(part: "Part", page_ids: "pa.Array | pa.ChunkedArray | None" = None) -> pa.Table:
@@ -147,11 +149,11 @@ def keep_text(part: "Part", page_ids: "pa.Array | pa.ChunkedArray") -> None:
             blanked = pc.if_else(kept, pages[name], pa.scalar(None, pages[name].type))
             pages = pages.set_column(pages.schema.get_field_index(name), name, blanked)
         part.write("pages", pages)
-        files = [words_file(part.store, path) for path in leaving]
+        files = [part.store / words_path(path) for path in leaving]
         list(in_order(Location.delete, files, 1 if part.store.local else _REMOTE_DELETES))
     staying = texts.filter(pc.is_in(texts["page_id"], kept_ids))
     if not len(kept_ids):
-        texts_file(part).delete()
+        remove(texts_file(part))
     elif len(staying) < len(texts):
         write_texts(part, staying)
 

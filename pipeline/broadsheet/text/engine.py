@@ -1,11 +1,13 @@
 """Stories and queries as tantivy takes them."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import pyarrow as pa
 import tantivy
 from tantivy import Occur, Query
 
+from broadsheet.errors import BroadsheetError
 from broadsheet.text.query import AnyOf, Node, Term
 from broadsheet.text.tokens import fold
 
@@ -14,6 +16,21 @@ TOKENIZER = "whitespace"  # `fold` has done the rest
 _HEADLINE_WEIGHT = 1.5  # added to its weight as a part of the text
 _PREFIX_SCORE = 1.0
 _INEXACT_SCORE = 1e-7  # below that of the commonest word, rightly spelt
+
+
+class IndexFault(BroadsheetError):
+    """The index cannot be read or written."""
+
+
+@contextmanager
+def faults_caught() -> Iterator[None]:
+    """tantivy reports a fault as a ValueError, or panics. A panic's class cannot be imported."""
+    try:
+        yield
+    except BaseException as error:
+        if type(error) is not ValueError and type(error).__name__ != "PanicException":
+            raise
+        raise IndexFault(f"The search index cannot be used: {error}") from error
 
 
 def _schema() -> tantivy.Schema:

@@ -5,12 +5,13 @@ They must sit squarely on our lines. Where they do not, or there are no lines, t
 ink in a word's box, and paper on both sides of it.
 """
 
+import math
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 import shapely
 
-from broadsheet.errors import PageError
 from broadsheet.layout import Layout
 from broadsheet.text.assign import NOWHERE, best_cover, outlines, word_shapes
 from broadsheet.text.ocr import Ocr, Size, boxes_of, moved, turned
@@ -18,30 +19,45 @@ from broadsheet.text.upright import Frame
 
 _DPIS = (300, 400, 600, 200, 150)  # for a file in inches or millimetres whose page size is absent or wrong
 _SAME_SHAPE = 0.03
-_SAMPLE = 3000  # words
-_TOO_FEW = 12  # boxes, for a share of them to mean much
+_SAMPLE = 200  # boxes
+_ENOUGH_TO_SHIFT = 100  # boxes, or one of the many tries would fit by chance
+_TOO_FEW = 12  # words, for a share of them to mean much
 _ON_LINES, _ON_INK = 0.8, 0.55
 _WORD_PIXELS = 16  # of height, at which the spaces between words show
 _FAINTEST = 0.15  # of the usual contrast between a word and the paper
 
 
-def fitted(ocr: Ocr, layout: Layout, grey: Callable[[int], np.ndarray]) -> Ocr:
-    """The words in the image's pixels. `grey(long_side)` decodes the page, and is called only in doubt."""
+def fitted(ocr: Ocr, layout: Layout, grey: Callable[[int], np.ndarray]) -> Ocr | None:
+    """The words in the image's pixels, or None if they are another image's.
+
+    `grey(long_side)` decodes the page, and is called only in doubt.
+    """
     frame = Frame.of(layout)
     ways = list(_placings(ocr, layout))
-    step = max(len(ocr.words) // _SAMPLE, 1)
-    if len(ocr.words) < _TOO_FEW:
-        if ways and _share_in_regions(ways[0], layout, frame) >= 0.5:
-            return moved(ocr, ways[0])
-    else:
-        for boxes in ways:
-            if share_on_lines(boxes, layout, frame) >= _ON_LINES:
-                return moved(ocr, boxes)
-        single = np.array([" " not in word.text for word in ocr.words[::step]])
-        for boxes in ways:
-            if share_on_ink(boxes[::step], single, layout, frame, grey) >= _ON_INK:
-                return moved(ocr, boxes)
-    raise PageError("it was made for another image: its words do not lie on this page's print")
+    if _is_scant(ocr):
+        ways = [boxes for boxes in ways if _share_in_regions(boxes, layout, frame) >= 0.5]
+        return moved(ocr, max(ways, key=lambda boxes: share_on_lines(boxes, layout, frame))) if ways else None
+    for boxes in ways:
+        if share_on_lines(boxes, layout, frame) >= _ON_LINES:
+            return moved(ocr, boxes)
+    sample = slice(None, None, max(len(ocr.words) // _SAMPLE, 1))
+    single = np.array([" " not in word.text for word in ocr.words[sample]])
+    for boxes in ways:
+        for shift in _shifts(boxes):
+            if share_on_ink(boxes[sample] + shift, single, layout, frame, grey) >= _ON_INK:
+                return moved(ocr, boxes + shift)
+    return None
+
+
+def _is_scant(ocr: Ocr) -> bool:
+    return sum(len(word.text.split()) for word in ocr.words[:_TOO_FEW]) < _TOO_FEW
+
+
+def _shifts(boxes: np.ndarray) -> np.ndarray:
+    """Up to a line's height each way, least first: the OCR's copy of the image may be cropped otherwise."""
+    steps = np.arange(-4, 5) / 4 if len(boxes) >= _ENOUGH_TO_SHIFT else np.zeros(1)
+    shifts = np.array(sorted(product(steps, steps), key=lambda shift: math.hypot(*shift)))
+    return np.tile(shifts, 2) * np.median((boxes[:, 2:] - boxes[:, :2]).min(1))
 
 
 def _placings(ocr: Ocr, layout: Layout) -> Iterator[np.ndarray]:
@@ -61,11 +77,11 @@ def _placings(ocr: Ocr, layout: Layout) -> Iterator[np.ndarray]:
         alike = [
             way for way in shaped if abs(np.log(way[1][0] / way[1][1] * page[1] / page[0])) < _SAME_SHAPE
         ]
-        for turn, (width, height) in alike or ([(0, size)] if len(boxes) >= _TOO_FEW else []):
+        for turn, (width, height) in alike or ([(0, size)] if not _is_scant(ocr) else []):
             if (size, turn) not in tried:
                 tried.append((size, turn))
                 yield turned(boxes, turn, size) * ([page[0] / width, page[1] / height] * 2)
-        if not alike and len(boxes) < _TOO_FEW:
+        if not alike and _is_scant(ocr):
             return
 
 
@@ -97,7 +113,7 @@ def share_on_lines(boxes: np.ndarray, layout: Layout, frame: Frame) -> float:
 def share_on_ink(
     boxes: np.ndarray, single: np.ndarray, layout: Layout, frame: Frame, grey: Callable[[int], np.ndarray]
 ) -> float:
-    """The share of the boxes that hold ink, with paper at both ends. By chance a quarter do.
+    """The share of the boxes that hold ink, with paper at both ends. By chance a sixth do.
 
     A box that is not `single` holds a line, whose ends are at a column's edge on any page of the newspaper.
     It must have paper along its top and bottom as well.

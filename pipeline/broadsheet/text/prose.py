@@ -38,7 +38,8 @@ def compose(rows: "list[Row]", layout: Layout) -> PageText:
     shapes = [
         shape for _, group in groupby(rows, lambda row: row.region.region_id) for shape in _shapes([*group])
     ]
-    spellings = Counter(word.text.strip(_PUNCTUATION).lower() for row in rows for word in row.words)
+    # A word at either end of a line may be a half.
+    spellings = Counter(word.text.strip(_PUNCTUATION).lower() for row in rows for word in row.words[1:-1])
     limits = [layout.width, layout.height] * 2
     words = []
     for at, row in enumerate(rows):
@@ -88,9 +89,12 @@ def _same_flow(row: "Row", following: "Row") -> bool:
 def _first_half(word: Found, following: str, spellings: Counter[str]) -> str | None:
     """What a word that goes on in the next line gives to the whole; None if it does not go on."""
     stem = word.text.rstrip(HYPHENS)
-    if stem == word.text or not stem or not stem[-1].isalnum() or not following[0].isalnum():
+    if not stem or not stem[-1].isalnum() or not following[0].isalnum():
         return None
     start, end = stem.strip(_PUNCTUATION).lower(), following.strip(_PUNCTUATION).lower()
+    if stem == word.text:  # OCR often misses the hyphen, but the page may have the word elsewhere
+        unknown_half = len(start) > 1 and following[0].islower() and not spellings[end]
+        return stem if unknown_half and spellings[start + end] else None
     whole = (word.whole or "").strip(_PUNCTUATION).lower()
     if whole in (start + end, f"{start}-{end}"):
         return stem if whole == start + end else stem + "-"

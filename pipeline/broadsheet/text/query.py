@@ -1,4 +1,4 @@
-"""The query language. A query is read here into plain data, and no part of it reaches a parser of the engine's.
+"""The query language. A query becomes plain data here, and never reaches the engine's own parser.
 
 harbour strike        both words          "harbour strike"     the phrase, spelt just so
 strik*                any ending          harbour~  harbour~2  with letters wrong, missing or extra

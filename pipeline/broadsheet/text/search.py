@@ -13,7 +13,7 @@ from broadsheet.errors import UsageError, unknown
 from broadsheet.files.location import Location
 from broadsheet.layout import STORY_KINDS
 from broadsheet.process.parallel import in_order
-from broadsheet.store.index import current_index, text_files
+from broadsheet.store.index import current_index, part_of, text_files
 from broadsheet.store.words import read_texts
 from broadsheet.text import engine
 from broadsheet.text.page import PageText, Word
@@ -35,6 +35,7 @@ class Match:
     text: str = field(repr=False)
     score: float
     terms: tuple[Term, ...] = field(repr=False)
+    part: tuple[str, str] = field(repr=False)  # the shard and name of the catalog part that holds its page
 
     @property
     def snippet(self) -> str:
@@ -94,7 +95,7 @@ def search(
     )
     try:
         total, ranked = _ranked(current_index(store, files), wanted, limit)
-    except ValueError:  # damage that opening the index did not show
+    except engine.IndexFault:  # damage that opening the index did not show
         total, ranked = _ranked(current_index(store, files, rebuild=True), wanted, limit)
     matches = _with_text(store, ranked, tuple(wanted_terms(node)))
     matches.total = total
@@ -104,6 +105,7 @@ def search(
 Ranked = list[tuple[float, str, str]]  # score, key and file
 
 
+@engine.faults_caught()
 def _ranked(searcher: tantivy.Searcher, query: tantivy.Query, limit: int | None) -> tuple[int, Ranked]:
     """tantivy sets memory aside for as many hits as are asked for, so a large limit is first cut down."""
     if limit is None or limit > 1000:
@@ -124,4 +126,8 @@ def _with_text(store: Location, ranked: Ranked, terms: tuple[Term, ...]) -> Matc
         for row in [] if texts is None else texts.to_pylist():
             if (key := engine.key(row["page_id"], row["story_id"], row["region_id"])) in rows:
                 rows[key] = row
-    return Matches(Match(**row, score=score, terms=terms) for score, key, _ in ranked if (row := rows[key]))
+    return Matches(
+        Match(**row, score=score, terms=terms, part=part_of(file))
+        for score, key, file in ranked
+        if (row := rows[key])
+    )

@@ -58,8 +58,9 @@ def data_folder(language: str) -> str:
     have = sorted({file.stem for folder in folders for file in Path(folder).glob("*.traineddata")} - {"osd"})
     packages = " ".join("tesseract-ocr-" + re.sub("[_/]", "-", name.lower()) for name in missing)
     raise EngineMissing(
-        f"Tesseract has no language '{'+'.join(missing)}' here (it has {', '.join(have) or 'none'}). Install it "
-        f"with `apt install {packages}`, or set TESSDATA_PREFIX to a folder with its .traineddata file."
+        f"Tesseract has no language '{'+'.join(missing)}' here (it has {', '.join(have) or 'none'}). "
+        f"Install it with `apt install {packages}`, or set TESSDATA_PREFIX to a folder that has its "
+        ".traineddata file."
     )
 
 
