@@ -28,6 +28,11 @@ def test_blocks_take_their_commonest_class_and_unjudged_ones_do_not_count():
     )
 
 
+def test_oudjemias_error_forgives_a_picture_taken_for_paper():
+    counts = papers.confusion(np.uint8([[0, 1, 2, 2, 1]]), np.uint8([[1, 2, 0, 2, 1]]))
+    assert (papers.text_error_rate(counts), papers.error_rate(counts)) == (0.4, 0.6)
+
+
 def test_merged_and_missed_zones():
     classes = np.uint8([[TEXT] * 6 + [PICTURE] * 4] * 2)
     zones = label(classes > 0, classes, [rectangle(0, 0, 8, 2)], text_labelled=True)

@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
 
-from broadsheet.layout import PICTURE, TEXT
+import broadsheet
+from broadsheet.evaluation.papers import confusion
+from broadsheet.layout import BACKGROUND, PICTURE, TEXT
 from broadsheet.methods.erkilinc import photos
 from broadsheet.methods.erkilinc.lines import find_lines
 from broadsheet.methods.erkilinc.method import block_features, combine, enhanced, lightness
 from broadsheet.methods.erkilinc.text import local_energy, regular_runs
+from broadsheet.methods.erkilinc.tones import tones
+from broadsheet.synthetic.journal import draw_journal
 
 
 def test_lightness_of_black_middle_grey_and_white():
@@ -54,13 +58,40 @@ def test_long_lines_are_kept_and_short_ones_dropped():
     assert lines[50, 25:275].all() and not lines[100:].any()
 
 
-def test_contested_blocks_go_to_the_nearer_centroid():
-    striped, flat = np.tile(np.uint8([0, 200]), (8, 4)), np.full((8, 8), 90, np.uint8)
-    assert block_features(striped).tolist() == [[[100, 0, pytest.approx(1)]]]
-    text, photo = (np.kron([claims], np.ones((8, 8))) > 0 for claims in ([1, 0, 1, 1], [0, 1, 1, 1]))
-    assert combine(text, photo, np.hstack([striped, flat, flat, striped]))[0, ::8].tolist() == [
-        TEXT,
-        PICTURE,
-        PICTURE,
-        TEXT,
-    ]
+def test_block_features_of_stripes():
+    assert block_features(np.tile(np.uint8([0, 200]), (8, 4))).tolist() == [[[100, 0, pytest.approx(1)]]]
+
+
+@pytest.mark.parametrize("corner_is_type", [True, False])
+def test_the_corner_of_a_photos_box_goes_to_the_nearer_centroid(corner_is_type):
+    light = np.tile(np.uint8([0, 200]), (240, 160))
+    light[:160, :160] = 90
+    photo = np.zeros((30, 40), bool)
+    photo[:20, :20], photo[10:20, 10:20] = True, False
+    if corner_is_type:
+        light[80:160, 80:160] = light[-80:, -80:]
+    pictures = combine(np.ones(light.shape, bool), photo, light)
+    assert pictures[photo].all() and pictures.sum() == (300 if corner_is_type else 400)
+
+
+def test_tones_keep_a_flat_photo_and_lose_type_and_the_shadow_at_the_edge():
+    light = np.full((400, 400), 200, np.uint8)
+    light[:, :60], light[100:220, 120:240], light[260:360:6, 120:360] = 70, 110, 20
+    seen = tones(light)
+    assert seen[110:210, 130:230].max() < 150
+    assert seen[250:, 100:].min() > photos.BRIGHT and seen[:, :45].min() > photos.BRIGHT
+
+
+def test_a_highlight_is_bridged_but_a_gutter_is_not_and_a_headline_is_no_photo():
+    toned = np.zeros((90, 90), bool)
+    toned[10:40, 10:40] = toned[10:40, 43:70] = toned[65:70, 10:70] = True
+    expected = toned & (np.arange(90) < 50)[:, None]
+    toned[20:28, 10:30] = False
+    np.testing.assert_array_equal(photos.whole(toned), expected)
+
+
+def test_on_pages_like_the_papers_it_is_within_five_points_of_its_table_1():
+    pages = [draw_journal(seed, 1100) for seed in (20, 21, 25)]
+    counts = sum(confusion(page.classes, broadsheet.segment(page.grey, "erkilinc").mask) for page in pages)
+    for kind, published in ((TEXT, 0.87), (PICTURE, 0.91), (BACKGROUND, 0.94)):
+        assert counts[kind, kind] / counts[kind].sum() > published - 0.05

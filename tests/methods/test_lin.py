@@ -3,9 +3,11 @@ import numpy as np
 import pytest
 
 import broadsheet
+from broadsheet.evaluation.papers import confusion, lin_rates, text_error_rate
 from broadsheet.layout import BACKGROUND, PICTURE, TEXT
 from broadsheet.methods.base import Sheet
 from broadsheet.methods.lin import adjust_edges, clean_up
+from broadsheet.synthetic.journal import SCREENED, draw_journal
 from tests.pages import agreement, drawn
 
 
@@ -24,6 +26,19 @@ def test_edges_are_pulled_in_to_the_print():
     mask, _, _ = adjust_edges(blocks, Sheet(grey, 96, 96, (16, 16)))
     rows, columns = np.nonzero(mask)
     assert (rows.min() * 4, rows.max() * 4 + 4, columns.min() * 4, columns.max() * 4 + 4) == (24, 72, 24, 72)
+
+
+def test_on_scans_that_obey_table_1_both_are_within_five_points_of_their_papers():
+    def counts(method, side, block):
+        pages = (draw_journal(seed, side, SCREENED) for seed in range(2))
+        masks = (
+            (page.classes, broadsheet.segment(page.grey, method, block_size=block).mask) for page in pages
+        )
+        return sum(confusion(true, mask, block) for true, mask in masks)
+
+    extracted, wrong = lin_rates(counts("lin", 2021, (16, 32)), [TEXT, PICTURE])
+    assert extracted > 0.9403 - 0.05 and wrong < 0.1039 + 0.05
+    assert text_error_rate(counts("oudjemia", 1074, (32, 32))) < 0.025 + 0.05
 
 
 def test_scans_at_150_and_600_dpi_agree():

@@ -10,7 +10,7 @@ from tests.pages import drawn, save_with_truth, true_mask
 from tests.processes import cli
 
 
-@pytest.mark.parametrize("options", [["xy-cut"], ["dct-tree"], ["dct-bayes", "--continuous"]])
+@pytest.mark.parametrize("options", [["lin-learnt"], ["xy-cut"], ["dct-tree"], ["dct-bayes", "--continuous"]])
 def test_a_retrained_model_is_plain_data_and_finds_text(options, tmp_path):
     for seed in range(5):
         save_with_truth(tmp_path / f"truth/{seed}.png", seed)

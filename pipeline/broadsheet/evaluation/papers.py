@@ -8,7 +8,7 @@ import pywt
 
 from broadsheet.evaluation.truth import UNJUDGED
 from broadsheet.evaluation.zones import LabelledZones
-from broadsheet.layout import CLASSES
+from broadsheet.layout import CLASSES, TEXT
 from broadsheet.methods.zones.perceptron import fit_perceptron
 
 # Fits on features and labels, and returns the predictor.
@@ -18,7 +18,7 @@ Learner = Callable[[np.ndarray, np.ndarray], Callable[[np.ndarray], np.ndarray]]
 def confusion(true: np.ndarray, found: np.ndarray, block: tuple[int, int] = (1, 1)) -> np.ndarray:
     """True class (rows) against found class, counting (width, height) blocks by their commonest class."""
     found = cv2.resize(found, true.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    true, found = _commonest(true, block), _commonest(found, block)
+    true, found = commonest(true, block), commonest(found, block)
     pairs = (true * len(CLASSES) + found)[true != UNJUDGED]
     return np.bincount(pairs, minlength=len(CLASSES) ** 2).reshape(len(CLASSES), -1)
 
@@ -32,8 +32,13 @@ def lin_rates(counts: np.ndarray, kinds: Sequence[int]) -> tuple[float, float]:
 
 
 def error_rate(counts: np.ndarray) -> float:
-    """Oudjemia's error: the share of blocks in the wrong class."""
+    """The share of blocks in the wrong class."""
     return 1 - counts.trace() / counts.sum()
+
+
+def text_error_rate(counts: np.ndarray) -> float:
+    """Oudjemia's error: the share of blocks on the wrong side of text and not text."""
+    return (counts[TEXT].sum() + counts[:, TEXT].sum() - 2 * counts[TEXT, TEXT]) / counts.sum()
 
 
 def zone_errors(zones: Sequence[LabelledZones]) -> tuple[float, float]:
@@ -74,7 +79,8 @@ def best_threshold(energies: np.ndarray, is_text: np.ndarray) -> Callable[[np.nd
     return lambda others: others > threshold
 
 
-def _commonest(classes: np.ndarray, block: tuple[int, int]) -> np.ndarray:
+def commonest(classes: np.ndarray, block: tuple[int, int]) -> np.ndarray:
+    """The class of most pixels in each whole (width, height) block."""
     if block == (1, 1):
         return classes
     width, height = block

@@ -31,7 +31,9 @@ class Lin(Method):
         blocks = clean_up(texture.classes)
         votes = texture.scores[texture.clusters, blocks] / len(FEATURES)
         mask, rows, columns = adjust_edges(blocks, sheet)
-        return connected_layout(mask, votes[np.ix_(rows, columns)], sheet.width, sheet.height)
+        return connected_layout(
+            mask, votes[np.ix_(rows, columns)], sheet.width, sheet.height, self.settings.direction
+        )
 
 
 def full_size_sheet(page: Page, block_size: tuple[int, int]) -> Sheet:

@@ -33,7 +33,7 @@ class Dct(Method):
         mask, confidence = (
             spread_blocks(v, BLOCK, sheet.grey.shape, _CELL) for v in (TEXT * text.view(np.uint8), chance)
         )
-        return connected_layout(mask, confidence, sheet.width, sheet.height)
+        return connected_layout(mask, confidence, sheet.width, sheet.height, self.settings.direction)
 
 
 def smooth(text: np.ndarray, repetitions: int = REPETITIONS) -> np.ndarray:

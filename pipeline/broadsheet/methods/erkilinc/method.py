@@ -41,7 +41,9 @@ class Erkilinc(Method):
             mask[pictures] = PICTURE
             confidence[text & pictures] = _CONTESTED
         cells = np.ix_(*(cell_centres(length, _CELL) for length in sheet.grey.shape))
-        return connected_layout(mask[cells], confidence[cells], sheet.width, sheet.height)
+        return connected_layout(
+            mask[cells], confidence[cells], sheet.width, sheet.height, self.settings.direction
+        )
 
 
 def lightness(grey: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ _RIM = 0.04  # of the page: the edge of the sheet or film
 # In blocks: thinner tones are headlines and rules, highlights this wide are bridged, a photo holds a
 # square of this side, and it reaches this far beyond such squares.
 _THINNEST, _HIGHLIGHT, _CORE, _REACH = 3, 13, 11, 7
+_GUTTER_WIDTH, _GUTTER_LENGTH = 7, 11  # blocks
 _BOX_FILL = 0.45  # of its box: what fills less is no rectangle
 
 
@@ -35,11 +36,18 @@ def whole(toned: np.ndarray) -> np.ndarray:
     within = tuple(slice(rim := int(_RIM * side) + 1, -rim) for side in toned.shape)
     inner[within] = toned[within]
     joined = closed(opened(inner, _THINNEST, _THINNEST), _HIGHLIGHT, _HIGHLIGHT)
+    joined &= ~_gutters(inner) & ~_gutters(inner.T.copy()).T
     cores = opened(joined, _CORE, _CORE)
     for box, cells in components(joined & dilated(cores, 2 * _REACH + 1, 2 * _REACH + 1)):
         if (cores[box] & cells).any():
             photos[box] |= binary_fill_holes(cells)
     return photos
+
+
+def _gutters(toned: np.ndarray) -> np.ndarray:
+    """Narrow upright strips of paper with tone all along both sides. They part two photos."""
+    between = opened(closed(toned, 1, _GUTTER_WIDTH) & ~toned, _GUTTER_LENGTH, 1)
+    return dilated(between, _HIGHLIGHT, 1) & ~toned
 
 
 def boxed(photos: np.ndarray) -> np.ndarray:

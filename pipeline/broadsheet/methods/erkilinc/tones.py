@@ -20,7 +20,7 @@ def tones(light: np.ndarray) -> np.ndarray:
 
 
 def paper_shade(light: np.ndarray) -> np.ndarray:
-    """Dark that paper surrounds is print, and is filled in. Dark that reaches the edge is shadow, and stays."""
+    """Dark within paper is print, and is filled in. Dark that reaches the edge is shadow, and stays."""
     size = [-(-side // _PAPER_STEP) for side in light.shape[::-1]]
     small = cv2.resize(cv2.dilate(light, np.ones((5, 5), np.uint8)), size, interpolation=cv2.INTER_AREA)
     small = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))

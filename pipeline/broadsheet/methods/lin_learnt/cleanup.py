@@ -17,7 +17,8 @@ _LINE_CELLS = (4, 12)  # a page of display type should not inflate the sizes
 _SURE_PICTURE, _MAYBE_PICTURE = 0.42, 0.24
 _SMALLEST_PICTURE = 60  # blocks
 _THIN_EDGE, _BOX_FILL = 0.25, 0.6
-_LIKELY_TEXT = 0.4
+_TEXT_IN_BOX, _NO_PICTURE = 0.06, 0.1
+_LIKELY_TEXT, _SURE_TEXT = 0.4, 0.8
 _SCRAP = 2  # square lines
 _RIM = 0.02  # of the page
 _RULE_LENGTH, _RULE_WIDTH, _RULE_CONTRAST = 7, 9, 50  # lines, pixels and grey values
@@ -35,7 +36,7 @@ def find_shapes(
         kind: cv2.resize(chance, None, fx=step, fy=step)[:rows, :columns]
         for kind, chance in ((TEXT, text), (PICTURE, picture))
     }
-    pictures = [np.minimum(outline * step, (columns, rows)) for outline in whole_pictures(picture)]
+    pictures = [np.minimum(outline * step, (columns, rows)) for outline in whole_pictures(picture, text)]
     outside = paint_outlines(pictures, small.shape) == 0
     printed = closed(chances[TEXT] > _LIKELY_TEXT, 2 * line, 2 * line)
 
@@ -52,13 +53,15 @@ def find_shapes(
     return _with_confidence([own for own in found if not _on_rim(own[1], small.shape)], chances)
 
 
-def whole_pictures(chance: np.ndarray) -> list[np.ndarray]:
-    """Outlines in blocks: the paper's bounding box, unless the picture leaves much of it empty."""
+def whole_pictures(chance: np.ndarray, text: np.ndarray) -> list[np.ndarray]:
+    """Outlines in blocks: the paper's bounding box, unless much of that is paper, or some is plainly text."""
     smooth, outlines = cv2.blur(cv2.blur(chance, (5, 5)), (3, 3)), []
     for box, cells in components(opened(smooth > _MAYBE_PICTURE, 5, 5), _SMALLEST_PICTURE):
         if smooth[box][cells].max() > _SURE_PICTURE:
             ys, xs = (np.flatnonzero(n >= _THIN_EDGE * n.max()) for n in (cells.sum(1), cells.sum(0)))
-            fills = cells[ys[0] : ys[-1] + 1, xs[0] : xs[-1] + 1].mean() >= _BOX_FILL
+            tight = np.s_[ys[0] : ys[-1] + 1, xs[0] : xs[-1] + 1]
+            intruding = (smooth[box] < _NO_PICTURE)[tight] & (text[box][tight] > _SURE_TEXT)
+            fills = cells[tight].mean() >= _BOX_FILL and intruding.mean() <= _TEXT_IN_BOX
             outline = rectangle(xs[0], ys[0], xs[-1] + 1, ys[-1] + 1) if fills else outer_edge(cells)
             outlines.append(outline + np.array([box[1].start, box[0].start]))
     return outlines

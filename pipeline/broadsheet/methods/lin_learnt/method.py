@@ -36,4 +36,6 @@ class LinLearnt(Method):
         if min(sheet.grey.shape) >= BLOCK and not is_blank(sheet.grey):
             text, picture = self.chances(sheet, features)
             shapes = find_shapes(text, picture, sheet.grey, BLOCK, sheet.pitch)
-        return layout_from_straight(shapes, sheet.to_page * [CELL, CELL, 1], sheet.width, sheet.height)
+        return layout_from_straight(
+            shapes, sheet.to_page * [CELL, CELL, 1], sheet.width, sheet.height, self.settings.direction
+        )

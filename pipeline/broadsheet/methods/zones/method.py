@@ -39,7 +39,9 @@ class Zones(Method):
             Shape(TEXT if output > 0.5 else _non_text(zone), zone / _CELL, max(output, 1 - output))
             for zone, output in zip(zones, outputs)
         ]
-        return layout_from_straight(shapes, sheet.to_page * [_CELL, _CELL, 1], sheet.width, sheet.height)
+        return layout_from_straight(
+            shapes, sheet.to_page * [_CELL, _CELL, 1], sheet.width, sheet.height, self.settings.direction
+        )
 
 
 def _non_text(zone: np.ndarray) -> int:
