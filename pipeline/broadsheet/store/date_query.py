@@ -68,10 +68,12 @@ class Dated:
     as_written: frozenset[str]  # what is asked for that is no date, such as "undated"
     stored: StoredDates
     columns: tuple[str] = ("date",)
+    _verdicts: dict[str, bool] = field(default_factory=dict, repr=False)
 
     def holds(self, rows: pa.Table) -> pa.ChunkedArray:
-        matching = [text for text in rows["date"].unique().to_pylist() if text and self._takes(text)]
-        return pc.is_in(rows["date"], pa.array(matching, pa.string()))
+        texts = [text for text in rows["date"].unique().to_numpy(zero_copy_only=False) if text]
+        self._verdicts.update({text: self._takes(text) for text in texts if text not in self._verdicts})
+        return pc.is_in(rows["date"], pa.array(list(filter(self._verdicts.get, texts)), pa.string()))
 
     def _takes(self, text: str) -> bool:
         if text in self.as_written:

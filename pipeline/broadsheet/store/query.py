@@ -93,9 +93,11 @@ class Query:
         stories = stories.filter(pc.is_in(stories["page_id"], pages["page_id"].combine_chunks()))
         if self.on_regions is None or not stories.num_rows:
             return stories
-        return stories.filter(
-            pc.is_valid(_places(stories, self.regions_of(part, pages, ["page_id", "story_id"])))
-        )
+        if columns_of(self.on_regions) == [STORY_KIND]:  # no region need be read
+            kinds = pa.table({STORY_KIND: stories["kind"]})
+            return stories.filter(reduce(pc.and_, (condition.holds(kinds) for condition in self.on_regions)))
+        regions = self.regions_of(part, pages, ["page_id", "story_id"])
+        return stories.filter(pc.is_valid(_places(stories, regions)))
 
     @cached_property
     def _kinds(self) -> set[str]:
