@@ -12,7 +12,7 @@ from broadsheet.files.location import Location
 from broadsheet.process.parallel import in_order
 from broadsheet.store.parts import Part, list_parts, merge_schemas
 from broadsheet.store.records import PAGES
-from broadsheet.store.root import RECIPE, find_root
+from broadsheet.store.root import differences, find_root
 from broadsheet.store.shards import shards_in
 
 Item = TypeVar("Item")
@@ -30,10 +30,10 @@ class Catalog:
         roots = list(filter(None, [root, *self._each(lambda shard: find_root(store / shard.name), shards)]))
         if not roots:
             raise UsageError(f"{store} is not a Broadsheet store. Give the OUT of a run.")
-        # Shards may differ in their model, having been begun by different releases. Each page names its own.
-        alike = all(one[key] == roots[0][key] for one in roots for key in RECIPE if key != "model_hash")
-        if len({shard.count for shard in shards}) > 1 or not alike:
-            raise BroadsheetError(f"The shards in {store} come from different splits, methods or settings.")
+        if len({shard.count for shard in shards}) > 1 or any(differences(roots[0], one) for one in roots[1:]):
+            raise BroadsheetError(
+                f"The shards in {store} come from different splits, methods, settings or models."
+            )
         self.attributes: dict[str, Any] = roots[0]
 
     def parts(self) -> list[Part]:
