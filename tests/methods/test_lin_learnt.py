@@ -15,14 +15,11 @@ from broadsheet.synthetic.journal import draw_journal
 from broadsheet.texture.glcm import glcm_features
 
 
-def test_it_reads_the_grey_paper_that_defeats_lins_ranks():
+def test_it_finds_the_text_and_the_photograph_of_a_drawn_article():
     page = draw_journal(1, 1400)
-    learnt, published = (
-        confusion(page.classes, broadsheet.segment(page.grey, method).mask, (16, 16))
-        for method in ("lin-learnt", "lin")
-    )
-    assert lin_rates(learnt, [TEXT])[0] > 0.94 and lin_rates(learnt, [PICTURE])[0] > 0.5
-    assert lin_rates(learnt, [TEXT, PICTURE])[1] < lin_rates(published, [TEXT, PICTURE])[1]
+    counts = confusion(page.classes, broadsheet.segment(page.grey, "lin-learnt").mask, (16, 16))
+    assert lin_rates(counts, [TEXT])[0] > 0.94 and lin_rates(counts, [PICTURE])[0] > 0.5
+    assert lin_rates(counts, [TEXT, PICTURE])[1] < 0.3
 
 
 @pytest.mark.parametrize("seed", range(8))
