@@ -18,6 +18,7 @@ from broadsheet.text.fit import fitted
 from broadsheet.text.ocr import Ocr
 from broadsheet.text.page import PageText
 from broadsheet.text.prose import compose
+from broadsheet.text.recognition import recognize
 from broadsheet.text.upright import Frame, single_words
 
 _STAMP_WORDS = 0.25  # to a line. A PDF with fewer has only a scanner's or library's stamp for text.
@@ -65,7 +66,7 @@ class PageReader:
             self._check_present()
             raise PageError(f"{'; '.join(self._problems) or 'no text came with the page'}. {error}") from None
         with self.sources.scan(self.row) as scan, self.computing():
-            words = tesseract.recognize(scan.grey(max(scan.width, scan.height)), self.layout, language)
+            words = recognize(scan.grey(max(scan.width, scan.height)), self.layout, language)
         return self._reading(words, "tesseract", tesseract.version(), language)
 
     def _usable(self, delivery: Delivery) -> Ocr | None:

@@ -1,4 +1,4 @@
-"""Tesseract, on the layout's own lines or regions. tesserocr is imported only when it is needed."""
+"""Finding Tesseract and its languages. tesserocr is imported only when it is needed."""
 
 import os
 import re
@@ -8,11 +8,7 @@ from glob import glob
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from broadsheet.errors import BroadsheetError, UsageError
-from broadsheet.layout import Layout
-from broadsheet.text.ocr import Ocr
 
 DEFAULT_LANGUAGE = "eng"
 _NAME = re.compile(r"(script/)?\w[\w-]*", re.ASCII)
@@ -43,7 +39,7 @@ def check_language(language: str) -> str:
 
 def data_folder(language: str) -> str:
     """The folder that holds the language. Raises EngineMissing with the command that installs what is not."""
-    _tesserocr()
+    tesserocr_module()
     chosen = os.environ.get("TESSDATA_PREFIX")
     folders = [chosen, f"{chosen}/tessdata"] if chosen else []
     folders += [folder for pattern in _DATA_FOLDERS for folder in sorted(glob(pattern), reverse=True)]
@@ -65,10 +61,10 @@ def data_folder(language: str) -> str:
 
 
 def version() -> str:
-    return _tesserocr().tesseract_version().splitlines()[0].strip()
+    return tesserocr_module().tesseract_version().splitlines()[0].strip()
 
 
-def _tesserocr() -> Any:
+def tesserocr_module() -> Any:
     os.environ.setdefault("OMP_THREAD_LIMIT", "1")  # each core has a page of its own
     try:
         import tesserocr
@@ -85,31 +81,10 @@ def engine(language: str) -> Any:
     if getattr(_engines, "language", None) != language:
         folder = data_folder(language)
         try:
-            _engines.api = _tesserocr().PyTessBaseAPI(path=folder, lang=language)
+            _engines.api = tesserocr_module().PyTessBaseAPI(path=folder, lang=language)
         except RuntimeError:
             raise EngineMissing(f"Tesseract cannot load the language '{language}' from {folder}.") from None
         _engines.api.SetVariable("tessedit_do_invert", "0")  # or it reads each doubtful line twice
         _engines.api.SetVariable("debug_file", os.devnull)
         _engines.language = language
     return _engines.api
-
-
-def recognize(grey: np.ndarray, layout: Layout, language: str) -> Ocr:
-    """The words of the page's text regions. `grey` is the whole image at full size."""
-    from broadsheet.text.crops import crops
-
-    api, tesserocr, ocr = engine(language), _tesserocr(), Ocr()
-    for crop in crops(grey, layout):
-        height, width = crop.pixels.shape
-        api.SetPageSegMode(tesserocr.PSM.SINGLE_LINE if crop.one_line else tesserocr.PSM.SINGLE_BLOCK)
-        api.SetImageBytes(crop.pixels.tobytes(), width, height, 1, width)
-        api.SetSourceResolution(300)
-        api.Recognize()
-        for fields in (row.split("\t") for row in api.GetTSVText(0).split("\n")):
-            if fields[0] == "4":
-                ocr.start_line()
-            elif fields[0] == "5":
-                left, top, across, down, confidence = map(float, fields[6:11])
-                ocr.add(fields[11], crop.to_page((left, top, left + across, top + down)), confidence / 100)
-    api.Clear()
-    return ocr

@@ -7,13 +7,14 @@ import pytest
 
 from broadsheet.errors import UsageError
 from broadsheet.text import tesseract
+from broadsheet.text.recognition import recognize
 from tests.text.sheets import HEADLINE, STORY, needs_tesseract, sheet, text_of
 
 SHEET = sheet()
 
 
 def recognized(page):
-    return text_of(tesseract.recognize(page.grey, page.layout, "eng"), page.layout)
+    return text_of(recognize(page.grey, page.layout, "eng"), page.layout)
 
 
 @needs_tesseract
