@@ -20,8 +20,8 @@ _HEADLINE_LETTERS = 100
 
 def search(
     out: Store,
-    query: Annotated[
-        str,
+    words: Annotated[
+        list[str],
         typer.Argument(metavar="QUERY", help='Words, "a phrase", a prefix*, a misread~ word, OR, -unwanted.'),
     ],
     where: Where = None,
@@ -36,6 +36,7 @@ def search(
     """Find the stories that match QUERY, best first. Needs `broadsheet read` to have run."""
     from broadsheet.text.query import parse
 
+    query = " ".join(words)
     parse(query)  # a slip is named before any wait for the index
     results = open_results(out, job)
     selection = results.query(**conditions(where or []))
