@@ -112,6 +112,7 @@ MORE_WAYS = {
     "WebP with alpha": lambda g: saved(ink_in_alpha(g), "WEBP", method=0),
     "EXIF WebP": lambda g: saved(np.rot90(g), "WEBP", exif=turned_exif(), quality=98, method=0),
     "AVIF": lambda g: saved(colour(g), "AVIF", quality=95, speed=10),
+    "studio-range AVIF": lambda g: saved(colour(g), "AVIF", quality=95, speed=10, range="limited"),
     "grey AVIF": lambda g: saved(g, "AVIF", quality=95, speed=10),
     "turned AVIF": lambda g: saved(np.rot90(g), "AVIF", exif=turned_exif(), quality=95, speed=10),
     "BMP": lambda g: saved(colour(g), "BMP"),

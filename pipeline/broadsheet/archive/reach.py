@@ -1,5 +1,6 @@
 """Telling a file that cannot be reached from storage that is down, and from a file that is damaged."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterator
@@ -8,21 +9,12 @@ from typing import Any
 
 from broadsheet.archive.bundles import InBundle, enter, is_bundle
 from broadsheet.errors import PageError
-from broadsheet.files.location import Location, StorageError, s3_code
+from broadsheet.files.faults import Outage, Refused, StorageError, s3_code
+from broadsheet.files.location import Location
 
 MISSING = "the file does not exist"
 NOT_A_FILE = "this is not a file"
-REFUSED = "access to the file was refused"
-# S3 errors that concern one object. Any other would fail every page, and so stops the run.
-_OBJECT_FAULTS = {
-    "AccessDenied": REFUSED,
-    "InvalidObjectState": "the file is in archival storage and must be restored first",
-    "KMS.AccessDeniedException": "access to the file's KMS key was refused",
-    "KMS.DisabledException": "the file's KMS key is disabled",
-    "KMS.KMSInvalidStateException": "the file's KMS key is disabled or is being deleted",
-    "KMS.InvalidStateException": "the file's KMS key is disabled or is being deleted",
-    "KMS.NotFoundException": "the file's KMS key no longer exists",
-}
+DISK_FAULTS = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EACCES, errno.EHOSTDOWN)
 
 
 class Unreachable(PageError):
@@ -38,14 +30,16 @@ def reaching() -> Iterator[None]:
         raise Unreachable(MISSING) from None
     except OSError as error:
         raise Unreachable(f"the file cannot be read ({error.strerror})") from None
+    except Refused as error:
+        raise Unreachable(error.reason) from None
+    except Outage:
+        raise
     except StorageError as error:
-        code, cause = s3_code(error), error.__cause__
-        if code in _OBJECT_FAULTS:
-            raise Unreachable(_OBJECT_FAULTS[code]) from None
-        if code is None and isinstance(cause, OSError) and cause.filename:  # of a file on disk
+        cause = error.__cause__
+        if isinstance(cause, OSError) and not s3_code(cause) and (cause.filename or cause.errno == errno.EIO):
             raise Unreachable(f"the file cannot be read ({cause.strerror})") from None
         if getattr(cause, "status", None) in (403, 410):  # over HTTP
-            raise Unreachable(REFUSED) from None
+            raise Unreachable("access to the file was refused") from None
         raise
 
 
@@ -70,7 +64,8 @@ def size_and_version(file: Location) -> tuple[int, str]:
             if not stat.S_ISREG(status.st_mode):
                 raise Unreachable(NOT_A_FILE)
             return status.st_size, str(status.st_mtime_ns)
-        info = _info(file)
+        with file.explained("read"):
+            info = file.fs.info(file.fs_path)
     if info["type"] != "file":
         raise Unreachable(NOT_A_FILE)
     return info["size"], version_in(info)
@@ -95,20 +90,3 @@ def resolve(location: Location) -> Location:
 def version_in(info: dict[str, Any]) -> str:
     known = (info[key] for key in ("ETag", "etag", "mtime", "created") if info.get(key))
     return str(next(known, "")).strip('"')
-
-
-def _info(file: Location) -> dict[str, Any]:
-    try:
-        with file.explained("read"):
-            return file.fs.info(file.fs_path)
-    except StorageError as error:
-        if s3_code(error) not in ("400", "403"):
-            raise
-    file.read(1)  # the answer to a HEAD request gives no reason, and this one does
-    try:
-        with file.explained("read"):
-            return file.fs.info(file.fs_path)
-    except StorageError as error:
-        if s3_code(error) in ("400", "403"):
-            raise Unreachable(REFUSED) from None
-        raise

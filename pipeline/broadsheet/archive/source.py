@@ -16,7 +16,7 @@ from broadsheet.archive.bundles import InBundle
 from broadsheet.archive.formats import HEAD_BYTES, check_format, open_document
 from broadsheet.archive.ranges import Window
 from broadsheet.archive.reach import MISSING, Unreachable, reaching, read_file, resolve
-from broadsheet.files.location import Location, StorageError
+from broadsheet.files.location import Location
 
 if TYPE_CHECKING:
     from broadsheet.archive.formats.base import Document
@@ -113,10 +113,10 @@ def _kept(location: Location, version: str, large: bool) -> Callable[[], BinaryI
 
 
 def _spooled(location: Location) -> BinaryIO | None:
-    """None on any fault: a plain read needs no disk, and names a fault exactly."""
+    """None if there is no room for it: a plain read needs no disk."""
     if isinstance(location, InBundle):
         check_format(location.read(HEAD_BYTES))  # before gigabytes are unpacked for nothing
-    with suppress(OSError, StorageError), ExitStack() as on_failure:
+    with suppress(OSError), ExitStack() as on_failure:
         spool = on_failure.enter_context(tempfile.TemporaryFile())
         spool.writelines(location.pieces(LARGE_BYTES // 2))
         spool.flush()

@@ -1,6 +1,5 @@
 """What every format's reader offers, and the limits and errors that they share."""
 
-import errno
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,13 +10,12 @@ import numpy as np
 from PIL import Image
 
 from broadsheet.archive.pixels import eight_bit, reduction_for, to_colour, to_grey, upright_size
-from broadsheet.archive.reach import Unreachable
+from broadsheet.archive.reach import DISK_FAULTS, Unreachable
 from broadsheet.errors import BroadsheetError, PageError
 
 MAX_PIXELS = 600_000_000  # a page; a broadsheet spread at 600 dpi has 270 million
 MAX_PAGES = 10_000  # a file; a year of a daily has about 5,000
 LARGE_PIXELS = 25_000_000  # from which a page is decoded in the way that takes least memory
-_DISK_FAULTS = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EACCES, errno.EHOSTDOWN)
 _STRETCHES = (1.1, 4.2)  # of a pixel: less does no harm, and a fax's coarsest mode has 408 x 98 dpi
 _LONGEST_PAGE = 2.2  # times its width
 _NEARLY_BLACK = 64  # the high byte of 14-bit data stays below this
@@ -32,6 +30,7 @@ class Document(ABC):
 
     format: ClassVar[str]
     page_count = 1
+    hungry = False  # whether even a small file takes many bytes a pixel to decode
 
     def __init__(self, stream: BinaryIO) -> None:
         self.stream = stream
@@ -116,7 +115,7 @@ class Document(ABC):
         except MemoryError:
             raise PageError("there is not enough memory to decode the page") from None
         except Exception as error:
-            if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
+            if isinstance(error, OSError) and error.errno in DISK_FAULTS:
                 raise Unreachable(f"the file cannot be read ({error.strerror})") from None
             raise PageError(f"the {cls.format} file is truncated or damaged ({error})") from error
 
@@ -145,6 +144,11 @@ class Scan:
             with self.document.damage_explained():
                 self._grey = self.document.grey(self.index, reduction_for(full, long_side))
         return self._grey
+
+    @property
+    def needs_room(self) -> bool:
+        """Whether decoding takes hundreds of megabytes, whatever the file's size."""
+        return self.document.hungry and self.width * self.height > LARGE_PIXELS
 
     @property
     def aspect(self) -> float:

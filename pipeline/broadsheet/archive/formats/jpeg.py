@@ -14,6 +14,10 @@ class Jpeg(Document):
     format = "JPEG"
 
     @property
+    def hungry(self) -> bool:  # type: ignore[override]
+        return "progressive" in self._header()[0].info  # all its coefficients are held at once
+
+    @property
     def as_stored(self) -> bool:
         return self._header()[1] in (None, 1)
 

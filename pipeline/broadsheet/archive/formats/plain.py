@@ -8,6 +8,7 @@ from PIL import Image, features
 from PIL.ImageFile import ImageFile
 
 from broadsheet.archive.formats import base
+from broadsheet.archive.formats.avif_luma import luma
 from broadsheet.archive.formats.base import Document, aspect_of
 from broadsheet.archive.pixels import ORIENTATION_TAG, to_grey, upright, upright_size
 from broadsheet.errors import PageError
@@ -23,6 +24,7 @@ class _Plain(Document):
         image = self._frame(0)
         self.page_count = getattr(image, "n_frames", 1)
         self._size, self._density = image.size, image.info.get("dpi")
+        self._large_still = self.page_count == 1 and image.width * image.height > base.LARGE_PIXELS
         self._has_alpha = image.has_transparency_data
         self._orientation = image.getexif().get(ORIENTATION_TAG)
 
@@ -61,11 +63,12 @@ class Gif(_Plain):
     format = "GIF"
 
 
-class _Video(_Plain):
-    """Pillow holds a page of these formats four times over while it decodes; OpenCV, about once."""
+class WebP(_Plain):
+    format, codec, hungry = "WebP", "webp", True
 
     def _unturned(self, index: int) -> Image.Image:
-        if self.page_count == 1 and self._size[0] * self._size[1] > base.LARGE_PIXELS:
+        """Pillow holds the page four times over while it decodes; OpenCV, once or twice."""
+        if self._large_still:
             self.stream.seek(0)
             flags = (
                 cv2.IMREAD_UNCHANGED
@@ -80,9 +83,12 @@ class _Video(_Plain):
         return self._frame(index)
 
 
-class WebP(_Video):
-    format, codec = "WebP", "webp"
+class Avif(_Plain):
+    format, codec, hungry = "AVIF", "avif", True
 
-
-class Avif(_Video):
-    format, codec = "AVIF", "avif"
+    def _unturned(self, index: int) -> Image.Image:
+        if self._large_still and not self._has_alpha:
+            self.stream.seek(0)
+            if (pixels := luma(self.stream.read(), self._size)) is not None:
+                return Image.fromarray(pixels)
+        return self._frame(index)
