@@ -11,16 +11,16 @@ from distributed import Client
 
 import broadsheet
 from broadsheet.execution import tasks
-from broadsheet.execution.backlog import Work
 from broadsheet.execution.job import Job
+from broadsheet.execution.plan import Work
 from broadsheet.store.records import DONE, Record, source_columns
 from jobs.bench.catalog import random_regions
-from jobs.bench.meter import LEAST_PAGES, ROUNDS, cpu_of, files_of, linked, measure, server, warm_cluster
+from jobs.bench.loopback import dask_scheduler, dask_worker
+from jobs.bench.meter import LEAST_PAGES, ROUNDS, cpu_of, files_of, linked, measure, warm_cluster
 from jobs.figures.tables import print_table
 
 _PAGES, _REGIONS = 20_000, 100
 _THREADS = 256  # of each of two workers, so that the window is as wide as on a large cluster
-_LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 
 
 def page(work: Work, job: Job) -> Record:
@@ -64,26 +64,14 @@ def ceiling(pages: str, scratch: Path) -> None:
 def _carry(archive: Path, out: Path) -> tuple[dict[str, float], float]:
     """CPU seconds a page in the driver and in the scheduler, and the pages a second that were seen."""
     with ExitStack() as stack:
-        scheduler, port = stack.enter_context(server("dask", "scheduler", *_LOOPBACK, "--port"))
-        address = f"tcp://127.0.0.1:{port}"
+        address, scheduler = stack.enter_context(dask_scheduler())
         for _ in range(2):
-            stack.enter_context(
-                server(
-                    "dask",
-                    "worker",
-                    address,
-                    *_LOOPBACK,
-                    "--no-nanny",
-                    "--nthreads",
-                    str(_THREADS),
-                    "--worker-port",
-                )
-            )
+            stack.enter_context(dask_worker(address, "--no-nanny", "--nthreads", _THREADS))
         client = stack.enter_context(Client(address))
         client.wait_for_workers(2)
         client.run(_regions)
         stack.enter_context(mock.patch.object(tasks, "page", page))
-        processes = {"driver": psutil.Process(), "scheduler": scheduler}
+        processes = {"driver": psutil.Process(), "scheduler": psutil.Process(scheduler.pid)}
         before = {name: cpu_of(process) for name, process in processes.items()}
         summary = broadsheet.run(archive, out, client)
         each = {name: (cpu_of(process) - before[name]) / summary.done for name, process in processes.items()}

@@ -1,16 +1,18 @@
+import subprocess
+
 import cv2
 import numpy as np
 import onnx
-import onnxruntime
 import pytest
 
 import broadsheet
 from broadsheet.layout import PICTURE, RULE, TEXT
 from broadsheet.methods.models import shipped_model
-from broadsheet.methods.refined.inputs import ink_of, texture_planes
+from broadsheet.methods.refined.inputs import texture_planes
 from broadsheet.methods.refined.runtime import Model
 from broadsheet.texture.glcm import glcm_features
-from tests.pages import agreement, drawn, true_mask
+from broadsheet.training.optimize import optimize
+from tests.pages import ROOT, agreement, drawn, true_mask
 
 SEEDS = [2, 3, 5, 7]
 
@@ -30,7 +32,7 @@ def test_a_drawn_page_comes_out_as_it_was_set(seed):
 
 @pytest.mark.parametrize("degrees", [0, 3.5])
 def test_no_block_joins_two_columns(degrees):
-    page = page_of(2)
+    page = page_of(6)
     turn = cv2.getRotationMatrix2D((550, 750), degrees, 0.93)
     layout = broadsheet.segment(cv2.warpAffine(page.grey, turn, (1100, 1500), borderValue=255))
     bodies = [
@@ -66,13 +68,34 @@ def test_the_shipped_model_fits_its_budget():
     assert len(shipped_model("refined.onnx").data) <= 12_000_000
 
 
-@pytest.mark.parametrize("height, width", [(64, 64), (320, 128), (192, 448)])
-def test_the_rewritten_graph_gives_what_the_stored_one_does(height, width):
-    data, grey = shipped_model("refined.onnx").data, page_of(2).grey[200 : 200 + height, 90 : 90 + width]
+@pytest.fixture(scope="module")
+def format_1(tmp_path_factory):
+    """The model that 0.2.0 shipped. It is too large to keep twice."""
+    shown = subprocess.run(
+        ["git", "show", "da0c96e:pipeline/broadsheet/models/refined.onnx"], cwd=ROOT, capture_output=True
+    )
+    if shown.returncode:
+        pytest.skip("this copy has no git history")
+    (path := tmp_path_factory.mktemp("model") / "old.onnx").write_bytes(shown.stdout)
+    return path
+
+
+def test_a_model_of_format_1_runs_and_gives_no_roles(format_1):
+    old, new = (broadsheet.segment(drawn().grey, model=model) for model in (format_1, None))
+    assert len(old.regions) > 5 and not old.stories and {region.role for region in old.regions} == {None}
+    assert agreement(old.mask, new.mask) > 0.8
+
+
+@pytest.mark.parametrize("height, width", [(64, 64), (321, 125)])
+def test_the_optimized_graph_gives_what_the_plain_one_does(format_1, height, width):
+    plain, grey = onnx.load(format_1), page_of(2).grey[200 : 200 + height, 90 : 90 + width]
+    onnx.helper.set_model_props(plain, optimize(plain) | {"method": "refined", "format_version": "2"})
     planes = texture_planes(glcm_features(grey, (8, 8)))
-    stored = onnxruntime.InferenceSession(data, providers=["CPUExecutionProvider"])
-    (expected,) = stored.run(None, {"ink": ink_of(grey)[None, None], "planes": planes[None]})
-    np.testing.assert_allclose(Model(data, "shipped").predict(grey, planes), expected[0], atol=1e-5)
+    found, expected = (
+        Model(data, "model").predict(grey, planes)
+        for data in (plain.SerializeToString(), format_1.read_bytes())
+    )
+    np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 def test_bad_models_are_refused_by_name(tmp_path):

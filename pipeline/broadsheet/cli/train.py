@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from broadsheet.cli.options import Truth, option
-from broadsheet.cli.output import count, say, score_table
+from broadsheet.cli.output import count, say
+from broadsheet.cli.scores import score_table
 from broadsheet.cli.progress import progress_display, tracked
 from broadsheet.errors import BroadsheetError, UsageError
 from broadsheet.methods import METHODS

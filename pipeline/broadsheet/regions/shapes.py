@@ -1,5 +1,7 @@
 """From class probabilities on a straightened page to shapes: pictures first, then rules, then text."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -33,10 +35,15 @@ def find_shapes(classes: np.ndarray, side: np.ndarray, line: float) -> list[Shap
     rules = without_sheet_edges(across + down, blocks + pictures, grid, line)
 
     found = [(TEXT, o) for o in blocks] + [(PICTURE, o) for o in pictures] + [(RULE, o) for o in rules]
-    numbers = paint_outlines([outline for _, outline in found], grid)
-    confidences = _mean_probability(classes, numbers, np.array([BACKGROUND] + [kind for kind, _ in found]))
-    shapes = (Shape(kind, outline, confidence) for (kind, outline), confidence in zip(found, confidences[1:]))
+    shapes = with_confidences([Shape(kind, outline, 0) for kind, outline in found], classes)
     return [shape for shape in shapes if not _is_speck(shape, line)]
+
+
+def with_confidences(shapes: list[Shape], classes: np.ndarray, cell: int = 1) -> list[Shape]:
+    """Each shape with the mean probability of its class. One cell is `cell` of the shapes' units across."""
+    numbers = paint_outlines([shape.outline / cell for shape in shapes], classes.shape[1:])
+    means = _mean_probability(classes, numbers, np.array([BACKGROUND] + [shape.kind for shape in shapes]))
+    return [replace(shape, confidence=mean) for shape, mean in zip(shapes, means[1:].tolist())]
 
 
 def text_mask(classes: np.ndarray, line: float) -> np.ndarray:

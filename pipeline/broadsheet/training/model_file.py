@@ -1,4 +1,4 @@
-"""The model file: the network in 8-bit operators, to run, beside its weights in float16, to fine-tune."""
+"""The model file: the network in 8-bit operators, to run, its weights in float16, to fine-tune, and the reader."""
 
 import logging
 import tempfile
@@ -13,10 +13,12 @@ from onnx import helper, numpy_helper
 from onnxruntime import quantization
 
 from broadsheet.methods.refined.runtime import MODEL_FORMAT
+from broadsheet.reading.reader import Reader
 from broadsheet.training.examples import Example
 from broadsheet.training.fit import Plan
 from broadsheet.training.graph import float_graph
 from broadsheet.training.network import Network
+from broadsheet.training.optimize import optimize
 from broadsheet.training.samples import Supply
 
 _MASTER = "master."  # no operator reads these, so onnxruntime drops them as it loads
@@ -31,10 +33,23 @@ def to_model_file(network: Network, examples: Sequence[Example], plan: Plan) -> 
     model = _quantized(
         float_graph(network), [{"ink": i[None], "planes": p[None]} for i, p in zip(ink, planes)]
     )
+    facts = optimize(model)
     for name, value in network.state_dict().items():
         weights = np.ascontiguousarray(value.numpy(), np.float16 if value.ndim == 4 else None)
         model.graph.initializer.append(numpy_helper.from_array(weights.reshape(value.shape), _MASTER + name))
-    helper.set_model_props(model, {"method": "refined", "format_version": str(MODEL_FORMAT)})
+    helper.set_model_props(model, facts | {"method": "refined", "format_version": str(MODEL_FORMAT)})
+    return model.SerializeToString()
+
+
+def with_reader(data: bytes, reader: Reader) -> bytes:
+    """The same network, in today's format, with this reader."""
+    model = onnx.load_from_string(data)
+    facts = {fact.key: fact.value for fact in model.metadata_props}
+    if facts["format_version"] == "1":
+        masters = [tensor for tensor in model.graph.initializer if tensor.name.startswith(_MASTER)]
+        facts |= optimize(model)
+        model.graph.initializer.extend(masters)
+    helper.set_model_props(model, facts | {"format_version": str(MODEL_FORMAT), "reader": reader.to_text()})
     return model.SerializeToString()
 
 

@@ -18,18 +18,25 @@ class Muon(torch.optim.Optimizer):
     @torch.no_grad()
     def step(self) -> None:
         for group in self.param_groups:
+            alike: dict[torch.Size, list[Tensor]] = {}  # small matrices are quicker in a batch
             for weight in group["params"]:
-                velocity = self.state[weight].setdefault("velocity", torch.zeros_like(weight))
-                velocity.lerp_(weight.grad, 1 - _MOMENTUM)
-                step = _orthogonal(weight.grad.lerp(velocity, _MOMENTUM).flatten(1))
-                weight.mul_(1 - group["lr"] * group["weight_decay"])
-                weight.sub_(step.view(weight.shape), alpha=group["lr"] * 0.2 * max(step.shape) ** 0.5)
+                alike.setdefault(weight.shape, []).append(weight)
+            for weights in alike.values():
+                gradients = torch.stack([weight.grad for weight in weights])
+                velocity = self.state[weights[0]].setdefault("velocity", torch.zeros_like(gradients))
+                velocity.lerp_(gradients, 1 - _MOMENTUM)
+                steps = _orthogonal(gradients.lerp(velocity, _MOMENTUM).flatten(2))
+                for weight, step in zip(weights, steps):
+                    weight.mul_(1 - group["lr"] * group["weight_decay"])
+                    weight.sub_(step.reshape(weight.shape), alpha=group["lr"] * 0.2 * max(step.shape) ** 0.5)
 
 
-def _orthogonal(matrix: Tensor) -> Tensor:
+def _orthogonal(matrices: Tensor) -> Tensor:
+    if matrices.shape[1] > matrices.shape[2]:
+        return _orthogonal(matrices.mT).mT
     a, b, c = _NEWTON_SCHULZ
-    x = matrix / (matrix.norm() + 1e-7)
+    x = matrices / (matrices.norm(dim=(1, 2), keepdim=True) + 1e-7)
     for _ in range(5):
-        gram = x @ x.T
-        x = a * x + (b * gram + c * gram @ gram) @ x
+        gram = x @ x.mT
+        x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=b, alpha=c), x, beta=a)
     return x

@@ -1,5 +1,7 @@
 """A page's way through `refined`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from broadsheet.layout import Layout
@@ -17,7 +19,7 @@ class Refined(Method):
         super().__init__(settings)
         self._model = Model(model.data, model.name)
 
-    def prepare(self, page: Page) -> Sheet:
+    def working_sheet(self, page: Page) -> Sheet:
         return working_sheet(page)
 
     def release_memory(self) -> None:
@@ -26,11 +28,18 @@ class Refined(Method):
     def probabilities(self, sheet: Sheet, features: np.ndarray) -> np.ndarray:
         return self._model.predict(sheet.grey, texture_planes(features))
 
-    def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
-        return layout_of(self.probabilities(sheet, features), sheet)
-
-
-def layout_of(probabilities: np.ndarray, sheet: Sheet) -> Layout:
-    assert sheet.to_page is not None
-    shapes = find_shapes(probabilities[:GUTTER], probabilities[GUTTER], sheet.pitch / CELL)
-    return layout_from_straight(shapes, sheet.to_page * [CELL, CELL, 1], sheet.width, sheet.height)
+    def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
+        assert sheet.to_page is not None
+        chances, reader, direction = (
+            self.probabilities(sheet, features),
+            self._model.reader,
+            self.settings.direction,
+        )
+        if reader is None:  # a file of format 1 knows no roles
+            shapes = find_shapes(chances[:GUTTER], chances[GUTTER], sheet.pitch / CELL)
+            return layout_from_straight(
+                shapes, sheet.to_page * [CELL, CELL, 1], sheet.width, sheet.height, direction
+            )
+        shapes, warnings = reader.read_page(sheet.grey, chances, sheet.pitch, CELL, direction)
+        layout = layout_from_straight(shapes, sheet.to_page, sheet.width, sheet.height, cell=CELL)
+        return replace(layout, warnings=warnings)

@@ -1,71 +1,98 @@
 """Running the network in onnxruntime, on one thread and in bounded memory."""
 
+import json
+
 import cv2
 import numpy as np
 import onnxruntime
 
 from broadsheet.errors import UsageError
-from broadsheet.methods.refined.inputs import BLOCK, CELL, GUTTER, PLANES, STRIDE
-from broadsheet.methods.refined.proto import Message, parse_model
-from broadsheet.methods.refined.rewrite import patches_of, rewrite
+from broadsheet.methods.refined.inputs import BLOCK, CELL, GUTTER, PLANES, STRIDE, ink_of
 from broadsheet.process.compiled import kernel
+from broadsheet.reading.reader import Reader
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
+PATCH = 4  # the first layer's stride. Its filters are two patches a side.
 
 
 class Model:
+    """A file of format 1 is a graph from floats to probabilities. One of format 2 takes and gives bytes,
+    and may hold a `reader`."""
+
     def __init__(self, data: bytes, name: str) -> None:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False  # it would keep a plan for every size of page
         options.log_severity_level = 4
         try:
-            fast = rewrite(_checked(parse_model(data), name))
-            self._session = onnxruntime.InferenceSession(fast.graph, options, ["CPUExecutionProvider"])
+            self._session = onnxruntime.InferenceSession(data, options, ["CPUExecutionProvider"])
+            facts = _checked(self._session.get_modelmeta().custom_metadata_map, name)
+            self._in_bytes = facts["format_version"] != "1"
+            self.reader = Reader.from_text(facts["reader"]) if "reader" in facts else None
+            if self._in_bytes:
+                self._make_tables(*json.loads(facts["ink"]), *json.loads(facts["logits"]))
+            self.release_memory()  # which also shows that the graph is this network's
         except UsageError:
             raise
         except Exception as error:
             raise UsageError(
                 f"{name} is not a model file for the method 'refined', or is damaged."
             ) from error
-        self._ink = fast.ink
-        self._odds = np.exp(fast.logits[0] - fast.logits)  # by steps below the highest logit
-        self._sigmoid = (1 + np.tanh(fast.logits / 2)) / 2
 
     def release_memory(self) -> None:
         """onnxruntime keeps its largest page's memory, and gives it back only at the end of a run."""
         options = onnxruntime.RunOptions()
         options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
-        self._logits(np.zeros((BLOCK, BLOCK), np.uint8), np.zeros((PLANES, 1, 1), np.float32), options)
+        self._run(np.zeros((BLOCK, BLOCK), np.uint8), np.zeros((PLANES, 1, 1), np.float32), options)
 
     def predict(self, grey: np.ndarray, planes: np.ndarray) -> np.ndarray:
         """(5, rows, columns) by cell: the four classes' probabilities, then the gutter's."""
-        probabilities = np.empty((GUTTER + 1, *(-(-side // CELL) for side in grey.shape)), np.float32)
-        _fill_probabilities(self._logits(grey, planes), self._odds, self._sigmoid, probabilities)
+        rows, columns = (-(-side // CELL) for side in grey.shape)
+        if not self._in_bytes:
+            return np.ascontiguousarray(self._run(grey, planes)[:, :rows, :columns])
+        probabilities = np.empty((GUTTER + 1, rows, columns), np.float32)
+        _fill_probabilities(self._run(grey, planes), self._odds, self._sigmoid, probabilities)
         return probabilities
 
-    def _logits(
+    def _make_tables(self, ink_scale: float, ink_zero: int, scale: float, zero: int) -> None:
+        levels = np.arange(256, dtype=np.uint8)
+        self._ink = np.clip(np.rint(ink_of(levels) / ink_scale) + ink_zero, 0, 255).astype(np.uint8)
+        logits = (levels.astype(np.float32) - zero) * scale
+        self._odds = np.exp(logits[0] - logits)  # by steps below the highest logit
+        self._sigmoid = (1 + np.tanh(logits / 2)) / 2
+
+    def _run(
         self, grey: np.ndarray, planes: np.ndarray, options: onnxruntime.RunOptions | None = None
     ) -> np.ndarray:
-        paper, (height, width) = self._ink[255], grey.shape
-        margins = (0, -height % STRIDE), (0, -width % STRIDE)
-        ink = np.pad(cv2.LUT(grey, self._ink), margins, constant_values=paper)
-        missing = np.array(ink.shape) // BLOCK - planes.shape[1:]
-        planes = np.pad(planes, ((0, 0), (0, missing[0]), (0, missing[1])))
-        inputs = {"ink": ink[None, None], "patches": patches_of(ink, paper)[None], "planes": planes[None]}
+        height, width = grey.shape
+        grey = cv2.copyMakeBorder(
+            grey, 0, -height % STRIDE, 0, -width % STRIDE, cv2.BORDER_CONSTANT, value=255
+        )
+        missing = np.array(grey.shape) // BLOCK - planes.shape[1:]
+        inputs = {"planes": np.pad(planes, ((0, 0), (0, missing[0]), (0, missing[1])))[None]}
+        if self._in_bytes:
+            ink = cv2.LUT(grey, self._ink)
+            inputs |= {"ink": ink[None, None], "patches": _patches(ink, self._ink[255])[None]}
+        else:
+            inputs["ink"] = ink_of(grey)[None, None]
         return self._session.run(None, inputs, options)[0][0]
 
 
-def _checked(model: Message, name: str) -> Message:
-    facts = {fact.key: fact.value for fact in model.metadata_props}
+def _checked(facts: dict[str, str], name: str) -> dict[str, str]:
     if facts.get("method") != "refined":
         raise UsageError(f"{name} is not a model file for the method 'refined'.")
-    if facts.get("format_version") != str(MODEL_FORMAT):
+    if facts.get("format_version") not in map(str, range(1, MODEL_FORMAT + 1)):
         raise UsageError(
             f"{name} has model format {facts.get('format_version')}, and this Broadsheet reads "
-            f"format {MODEL_FORMAT}. Upgrade Broadsheet."
+            f"formats up to {MODEL_FORMAT}. Upgrade Broadsheet."
         )
-    return model
+    return facts
+
+
+def _patches(ink: np.ndarray, paper: int) -> np.ndarray:
+    """(rows, columns, 16): the image in squares, with the first layer's margin of half a square."""
+    rows = np.pad(ink, PATCH // 2, constant_values=paper).view(f"u{PATCH}")  # a patch's row is one word
+    return np.stack([rows[row::PATCH] for row in range(PATCH)], axis=2).view(np.uint8)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""From print to stories: lines, roles, links and order. Arrays in, shapes out."""

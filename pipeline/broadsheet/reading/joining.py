@@ -1,0 +1,75 @@
+"""Pieces that stand side by side become lines."""
+
+import numpy as np
+
+from broadsheet.reading.neighbours import ACROSS, bounds_of, facing, groups_of, nearest_above, turned
+from broadsheet.reading.pieces import KNOTS, Pieces
+
+
+def level_pairs(boxes: np.ndarray) -> np.ndarray:
+    """(n, 2): boxes that are next to each other in a row, the left one first."""
+    trim = 0.2 * (boxes[:, 3:] - boxes[:, 1:2])
+    pairs = facing((boxes + trim * [0, 1, 0, -1])[:, ACROSS])[:, :2]
+    a, b = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
+    shared = np.minimum(a[:, 3], b[:, 3]) - np.maximum(a[:, 1], b[:, 1])
+    return pairs[shared > 0.45 * np.minimum(a[:, 3] - a[:, 1], b[:, 3] - b[:, 1])]
+
+
+def mended(pieces: Pieces, walls: np.ndarray, hairlines: np.ndarray, cell: int) -> Pieces:
+    """Join what leaves no doubt: a piece inside another, and like words with no wall between them."""
+    boxes = pieces.boxes
+    pairs = level_pairs(boxes)
+    a, b = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
+    sizes = np.stack([a[:, 2:] - a[:, :2], b[:, 2:] - b[:, :2]])
+    shared = np.minimum(a[:, 2:], b[:, 2:]) - np.maximum(a[:, :2], b[:, :2])
+    low, high, gap = sizes[..., 1].min(axis=0), sizes[..., 1].max(axis=0), -shared[:, 0]
+    speck = sizes.prod(axis=2).min(axis=0) < 0.5 * high**2
+    inside = (shared > 0.7 * sizes.min(axis=0)).all(axis=1) & (speck | (high < 1.7 * low))
+
+    y = ((np.maximum(a[:, 1], b[:, 1]) + shared[:, 1] / 2) // cell).astype(int).clip(0, len(walls) - 1)
+    xs = (a[:, 2:3] - 1 + (gap[:, None] + 2) * np.linspace(0, 1, 7)) // cell
+    walled = walls[y[:, None], xs.astype(int).clip(0, walls.shape[1] - 1)].any(axis=1)
+    before = nearest_above(turned(boxes, 2), turned(hairlines, 2))[pairs[:, 1]]
+    walled |= np.append(hairlines[:, 2], -np.inf)[before] > a[:, 2]
+    alike = (shared[:, 1] > 0.72 * low) & (high < 1.75 * low)
+    near = (gap < 0) | ((gap < 1.0 * low) & ~walled)
+    return joined(pieces, groups_of(pairs[inside | (alike & near)], len(pieces)))
+
+
+def joined(pieces: Pieces, groups: np.ndarray) -> Pieces:
+    """One piece for each group. Its measures are the means over its ink."""
+    count = groups.max(initial=-1) + 1
+    area = np.bincount(groups, pieces.area, count)
+    share = pieces.area / area[groups]
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        total = np.zeros((count, *values.shape[1:]))
+        total[groups[alone]] = values[alone]
+        np.add.at(total, groups[~alone], (values[~alone].T * share[~alone]).T)
+        return total
+
+    alone = np.bincount(groups, minlength=count)[groups] == 1
+    left, _, right, _ = bounds_of(pieces.boxes, groups, count).T
+    # Each knot of the whole takes its baseline from the parts around it, by their ink and nearness.
+    xs = np.linspace(left, right, KNOTS, axis=1)[groups]
+    within = xs.clip(pieces.left[:, None], pieces.right[:, None])
+    weights = share[:, None] / (1 + np.abs(xs - within) / (right - left)[groups, None] * 8) ** 2
+    own = heights_at(pieces, within)
+    base, waist = mean(pieces.base), mean(pieces.waist)
+    middle = mean(weights * (own + pieces.base[:, None]) / share[:, None]) / mean(weights / share[:, None])
+    middle -= base[:, None]
+    whole = Pieces(left, right, middle, *[base] * 9)
+    off = pieces.middle - heights_at(whole[groups], np.linspace(pieces.left, pieces.right, KNOTS, axis=1))
+    reach = np.column_stack([off.min(axis=1) + pieces.top, off.max(axis=1) + pieces.foot])
+    top, _, _, foot = bounds_of(reach[:, [0, 0, 1, 1]], groups, count).T
+    rest = (mean(values) for values in (pieces.texture, pieces.profile, pieces.chances))
+    return Pieces(left, right, middle, top, waist, base, foot, mean(pieces.display * 1.0), area, *rest)
+
+
+def heights_at(pieces: Pieces, xs: np.ndarray) -> np.ndarray:
+    """The y of each piece's middle at its row of `xs`."""
+    steps = (xs - pieces.left[:, None]) / (pieces.right - pieces.left)[:, None] * (KNOTS - 1)
+    steps = steps.clip(0, KNOTS - 1 - 1e-6)
+    before = steps.astype(int)
+    here, there = (np.take_along_axis(pieces.middle, before + step, 1) for step in (0, 1))
+    return here + (there - here) * (steps - before)

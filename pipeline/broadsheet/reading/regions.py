@@ -1,0 +1,77 @@
+"""Stories become shapes, in reading order: the regions that a person would draw."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from broadsheet.layout import PICTURE, TEXT
+from broadsheet.reading.blocks import Blocks
+from broadsheet.reading.joining import joined
+from broadsheet.reading.neighbours import nearest_above
+from broadsheet.reading.outlines import line_shapes, rows_of, stepped
+from broadsheet.reading.roles import PARTS
+from broadsheet.reading.stories import Item
+from broadsheet.reading.survey import Survey
+from broadsheet.regions.assemble import Shape
+
+_WIDE_GAP = 1.0  # pitches, or heights of the type, of white that end a region of running text
+
+
+def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
+    count, pitch = len(page.pieces), page.pitch
+    kept = np.flatnonzero(blocks.line[:count] >= 0)
+    _, firsts, numbers = np.unique(blocks.line[kept], return_index=True, return_inverse=True)
+    lines = joined(page.pieces[kept], numbers)
+    outlines, baselines = line_shapes(lines, pitch)
+    level = lines.boxes
+    whole = np.column_stack(
+        [lines.left, lines.middle.min(axis=1) + lines.top, lines.right, lines.middle.max(axis=1) + lines.foot]
+    ).tolist()
+    ruled = np.append(page.across[:, 1::2].mean(axis=1), -np.inf)[nearest_above(level, page.across)].tolist()
+    held: list[list[int]] = [[] for _ in range(len(blocks))]
+    for line, block in enumerate(blocks.block[kept[firsts]].tolist()):
+        held[block].append(line)
+    pictures = dict(zip(blocks.block[count:].tolist(), page.pictures))
+    boxes, clear = level.tolist(), _clear(blocks, pitch)
+
+    def regions(block: int, role: str, story: int | None) -> Iterator[Shape]:
+        own = held[block]
+        rows = [[own[at] for at in row] for row in rows_of([boxes[line] for line in own])]
+        bounds = [whole[row[0]] if len(row) == 1 else _around([whole[line] for line in row]) for row in rows]
+        first, whole_block = 0, role in ("headline", "table")
+        for end in range(1, len(rows) + 1):
+            if end < len(rows):
+                above, here = bounds[end - 1], bounds[end]
+                wide = here[1] - above[3] > _WIDE_GAP * max(
+                    pitch, min(here[3] - here[1], above[3] - above[1])
+                )
+                if whole_block or not (wide or ruled[rows[end][0]] > above[3] - 1):
+                    continue
+            part = [line for row in rows[first:end] for line in row]
+            outline = stepped(bounds[first:end], pitch, whole_block and clear[block])
+            yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
+            first = end
+
+    shapes, story = [], 0
+    for item in items:
+        story += item.kind != "header"
+        number = None if item.kind == "header" else story
+        for block in item.blocks:
+            role = PARTS[blocks.roles[block]] if item.kind == "story" else item.kind
+            if block in pictures:
+                shapes.append(Shape(PICTURE, pictures[block], 1, role, number))
+            else:
+                shapes += regions(block, role, number)
+    return shapes
+
+
+def _around(boxes: list[list[float]]) -> list[float]:
+    x0, y0, x1, y1 = zip(*boxes)
+    return [min(x0), min(y0), max(x1), max(y1)]
+
+
+def _clear(blocks: Blocks, pitch: float) -> list[bool]:
+    """Whether each block's rectangle holds nothing of another's."""
+    cores = shapely.box(*(blocks.boxes + 0.3 * pitch * np.array([1, 1, -1, -1])).T)
+    return (np.bincount(shapely.STRtree(cores).query(cores)[0], minlength=len(blocks)) <= 1).tolist()

@@ -1,0 +1,1 @@
+"""Teaching the reader roles and links, from real and drawn pages."""
