@@ -11,7 +11,7 @@ from broadsheet.synthetic.house import House
 from broadsheet.synthetic.parts import Box, DrawnLine, DrawnWord, Part, around
 from broadsheet.synthetic.pictures import draw_photograph, draw_picture
 from broadsheet.synthetic.prose import Copy, Dice
-from broadsheet.synthetic.topics import TOPICS
+from broadsheet.synthetic.topics import TAILS, TOPICS
 from broadsheet.synthetic.typeface import Typeface
 
 Token = tuple[str, Typeface]  # a word, and the face that it is set in
@@ -30,6 +30,8 @@ class Stock:
     picture: Callable[[np.random.Generator, int, int], np.ndarray] = draw_picture
     # Real print of a given width and about a given line pitch, if there is any that fits.
     clipping: Callable[[np.random.Generator, int, float], np.ndarray | None] | None = None
+    # The pictures of stories, if they are to differ from those of adverts.
+    view: Callable[[np.random.Generator, int, int], np.ndarray] | None = None
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,15 @@ class Edition:
     """What the page says of itself. What is not given is left to chance.
 
     Page `number` 1 has a masthead. `topics` are keys of `TOPICS`, which the stories take in turn.
+    `tails` are the choices that lengthen a headline, and `captions` replace the topics' own.
     """
 
     title: str | None = None
     date: str | None = None
     number: int | None = None
     topics: Sequence[str] = ()
+    tails: str = TAILS
+    captions: str | None = None
 
 
 class Forme:
@@ -75,7 +80,7 @@ class Forme:
         self._joint = None
         if news:
             self._topics.append(self._topics.pop(0))
-        return Copy(self.dice, self._topics[-1])
+        return Copy(self.dice, self._topics[-1], self.edition.tails, self.edition.captions)
 
     def line(self, tokens: Sequence[Token], x0: float, x1: float, baseline: float, align: str) -> DrawnLine:
         """Print one line, aligned "left", "right", "centre" or "justify"."""
@@ -117,7 +122,10 @@ class Forme:
         photograph = (
             modern and role != "advert" and dice.chance(0.9 if self.stock.picture is draw_picture else 0.4)
         )
-        ink = 255 - (draw_photograph if photograph else self.stock.picture)(self.rng, x1 - x0, y1 - y0)
+        draw = draw_photograph if photograph else self.stock.picture
+        if self.stock.view and role != "advert":
+            draw = self.stock.view
+        ink = 255 - draw(self.rng, x1 - x0, y1 - y0)
         height, width = ink.shape
         if dice.chance(0.02 if modern else 0.12):
             oval = ((width / 2, height / 2), (width - 2, height - 2), 0)

@@ -148,7 +148,7 @@ class Headers:
             dice.chance(0.4),
         )
         for x in range(x0, x0 + count * width, width):
-            copy = Copy(dice, dice.choice(list(topics.TOPICS)))
+            copy = Copy(dice, dice.choice(list(topics.TOPICS)), forme.edition.tails)
             left, y, right, _ = inner = inset((x, top, x + width, foot), self.gap)
             if dice.chance(0.6):
                 forme.picture((left, y, left + foot - top, inner[3]), "header")

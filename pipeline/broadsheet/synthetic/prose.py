@@ -21,8 +21,11 @@ class Dice(random.Random):
 class Copy:
     """Its names, places and numbers stay the same from the headline to the last line."""
 
-    def __init__(self, dice: Dice, topic: str) -> None:
+    def __init__(
+        self, dice: Dice, topic: str, tails: str = topics.TAILS, captions: str | None = None
+    ) -> None:
         self._dice, self.topic = dice, topics.TOPICS[topic]
+        self._tails, self._captions = tails, captions or self.topic.captions
         self._facts = {slot: dice.choice(choices) for slot, choices in _FILLERS.items()}
         self.sentences = self._tell()
 
@@ -35,14 +38,14 @@ class Copy:
     def headlines(self) -> list[str]:
         """Of many lengths, for one to fit."""
         plain = self.all(self.topic.headlines)
-        return [*plain, *(f"{headline} {self.one(topics.TAILS)}" for headline in plain * 2)]
+        return [*plain, *(f"{headline} {self.one(self._tails)}" for headline in plain * 2)]
 
     def decks(self) -> list[str]:
         sentences = [sentence.rstrip(".") for sentence in self.all(self.topic.sentences)]
         return self._dice.sample(sentences, 4) + self._dice.sample(self.headlines(), 2)
 
     def caption(self, sentences: int) -> str:
-        return " ".join([self.one(self.topic.captions), *self.all(self.topic.sentences)[1:sentences]])
+        return " ".join([self.one(self._captions), *self.all(self.topic.sentences)[1:sentences]])
 
     def _tell(self) -> Iterator[str]:
         opening, *rest = self.all(self.topic.sentences)
