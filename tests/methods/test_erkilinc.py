@@ -95,3 +95,10 @@ def test_on_pages_like_the_papers_it_is_within_five_points_of_its_table_1():
     counts = sum(confusion(page.classes, broadsheet.segment(page.grey, "erkilinc").mask) for page in pages)
     for kind, published in ((TEXT, 0.87), (PICTURE, 0.91), (BACKGROUND, 0.94)):
         assert counts[kind, kind] / counts[kind].sum() > published - 0.05
+
+
+@pytest.mark.parametrize(("grey", "side", "found"), [(140, 160, True), (10, 160, False), (10, 400, True)])
+def test_without_middle_tones_only_a_broad_mass_is_a_picture(grey, side, found):
+    image = np.full((640, 640), 255, np.uint8)
+    image[80 : 80 + side, 80 : 80 + side] = grey
+    assert photos.find_photos(image).any() == found

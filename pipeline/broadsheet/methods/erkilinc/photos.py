@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import cv2
 import numpy as np
 from scipy.linalg import hadamard
 from scipy.ndimage import binary_fill_holes, convolve
@@ -22,12 +23,20 @@ _RIM = 0.04  # of the page: the edge of the sheet or film
 # square of this side, and it reaches this far beyond such squares.
 _THINNEST, _HIGHLIGHT, _CORE, _REACH = 3, 13, 11, 7
 _GUTTER_WIDTH, _GUTTER_LENGTH = 7, 11  # blocks
+_MIDDLE_TONES, _LEAST_MIDDLE = (70, 215), 0.3  # display type has only ink and paper, and a stain is pale
+_BROAD = 41  # blocks: neither fills such a square, so what does is a drawing
 _BOX_FILL = 0.45  # of its box: what fills less is no rectangle
 
 
 def find_photos(image: np.ndarray) -> np.ndarray:
     """Which blocks are photo. Paper is bright in `image`."""
-    return whole(refine(project(blocks_of(image, BLOCK)), block_means(image, BLOCK)) == PHOTO)
+    photos = whole(refine(project(blocks_of(image, BLOCK)), block_means(image, BLOCK)) == PHOTO)
+    middling = block_means(cv2.inRange(image, *_MIDDLE_TONES), BLOCK) / 255
+    broad = opened(photos, _BROAD, _BROAD)
+    for box, cells in components(photos.copy()):
+        if middling[box][cells].mean() < _LEAST_MIDDLE and not (broad[box] & cells).any():
+            photos[box] &= ~cells
+    return photos
 
 
 def whole(toned: np.ndarray) -> np.ndarray:
