@@ -202,7 +202,7 @@ def test_a_page_is_sharp_at_full_zoom(tmp_path, tab):
 def test_a_turned_page_is_shown_upright(tmp_path):
     report_of(on_its_side(tmp_path), tmp_path / "report")
     shown = np.array(Image.open(tmp_path / "report/pages/0001.jpg"), float)
-    assert np.abs(shown - np.array(hand_image())).mean() < 4
+    assert np.corrcoef(shown.ravel(), np.ravel(hand_image()))[0, 1] > 0.98
     assert "10,40 290,40 290,60 10,60" in (tmp_path / "report/pages/0001.html").read_text()
 
 

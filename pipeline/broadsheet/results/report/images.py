@@ -17,6 +17,7 @@ from broadsheet.results.upright import turned
 TILE, OVERLAP = 1024, 2  # pixels; without an overlap, a browser shows the seams
 _OVERVIEW_SIDE, _CARD_SIDE, _PICTURE_SIDE = 1800, 360, 260
 _QUALITY = 60
+_PAPER, _MOST_GAIN = 240, 1.6
 _PICTURES_A_PAGE = 6  # the largest
 _MOST_IN_COLOUR = 50_000_000  # pixels; a larger page is shown in grey, which takes a quarter of the memory
 
@@ -31,30 +32,18 @@ class Drawn:
 
 
 def draw(page: Page, name: str) -> Drawn:
+    """The files' names all begin with `name`."""
     drawn, size = Drawn(), (page.width, page.height)
     try:
-        with page._scan() as scan:
-            whole = (
-                scan.image()
-                if page.width * page.height <= _MOST_IN_COLOUR
-                else Image.fromarray(scan.grey(max(size)))
-            )
+        level = turned(_brightened(_whole(page)), page.orientation)
     except PageError as error:
         drawn.problem = str(error)
-        whole = Image.new(
-            "L", (max(size[0] * _CARD_SIDE // max(size), 1), max(size[1] * _CARD_SIDE // max(size), 1)), 245
-        )
-    level, reduction = turned(whole, page.orientation), 1
-    del whole
-    # A level that is hardly finer than the overview is not worth its files, but full resolution always is.
-    while max(level.size) > _OVERVIEW_SIDE * (1 if reduction == 1 else 1.25):
+        blank = Image.new("L", [max(side * _CARD_SIDE // max(size), 1) for side in size], _PAPER)
+        level = turned(blank, page.orientation)
+    for reduction in _reductions(max(level.size)):
+        level = level.reduce(2) if reduction > 1 else level
         drawn.reductions = [reduction, *drawn.reductions]
-        drawn.files |= {
-            f"{name}-t{reduction}-{place}.jpg": jpeg(tile, _QUALITY) for place, tile in _tiles(level)
-        }
-        if max(level.size) < 2 * _OVERVIEW_SIDE:
-            break
-        level, reduction = level.reduce(2), reduction * 2
+        drawn.files |= {f"{name}-t{reduction}-{at}.jpg": jpeg(tile, _QUALITY) for at, tile in _tiles(level)}
     overview = Image.fromarray(fitted(np.asarray(level), _OVERVIEW_SIDE))
     drawn.overview_width = overview.width
     drawn.files[f"{name}.jpg"] = jpeg(overview, _QUALITY)
@@ -70,6 +59,26 @@ def draw(page: Page, name: str) -> Drawn:
         picture = Image.fromarray(fitted(cut(np.asarray(as_displayed), size, region), _PICTURE_SIDE))
         drawn.files[f"{name}-r{region.region_id}.jpg"] = jpeg(turned(picture, page.orientation))
     return drawn
+
+
+def _whole(page: Page) -> Image.Image:
+    with page._scan() as scan:
+        if page.width * page.height <= _MOST_IN_COLOUR:
+            return scan.image()
+        return Image.fromarray(scan.grey(max(page.width, page.height)))
+
+
+def _brightened(image: Image.Image) -> Image.Image:
+    """Film is scanned dark, so as to lose nothing. Grey paper is hard to read on, so it is lifted."""
+    sample = np.asarray(image.resize((256, 256), Image.Resampling.NEAREST))
+    gain = min(_PAPER / max(np.percentile(sample, 97), 1), _MOST_GAIN)
+    return image.point(lambda value: min(round(value * gain), 255)) if gain > 1 else image
+
+
+def _reductions(long_side: int) -> list[int]:
+    """Full resolution if the overview falls short of it, and each half that is much finer than that."""
+    halves = [2**n for n in range(1, long_side.bit_length()) if long_side >> n > 1.25 * _OVERVIEW_SIDE]
+    return [1, *halves] if long_side > _OVERVIEW_SIDE else []
 
 
 def _tiles(level: Image.Image) -> Iterator[tuple[str, Image.Image]]:

@@ -69,6 +69,12 @@ async function mark(terms) {
   }
 }
 
+function pointsAt(element, item) {
+  const point = (on) => () => partsOf(item).forEach((part) => part.classList.toggle("pointed", on));
+  element.addEventListener("mouseenter", point(true));
+  element.addEventListener("mouseleave", point(false));
+}
+
 const ACTIONS = {
   "zoom-in": () => pan.zoom(1.5),
   "zoom-out": () => pan.zoom(1 / 1.5),
@@ -91,22 +97,18 @@ document.addEventListener("keydown", (event) => {
 });
 sheet.addEventListener("click", (event) => pan.dragged || choose(event.target.closest("polygon")));
 sheet.addEventListener("dblclick", (event) => pan.zoom(2, event));
-for (const region of regions) region.addEventListener("focus", () => choose(region));
+for (const region of regions) {
+  region.addEventListener("focus", () => choose(region));
+  pointsAt(region, region.dataset.item);
+}
 for (const entry of entries) {
   const item = entry.hash.slice(1);
-  const point = (on) => () => partsOf(item).forEach((part) => part.classList.toggle("pointed", on));
-  entry.addEventListener("mouseenter", point(true));
-  entry.addEventListener("mouseleave", point(false));
+  pointsAt(entry, item);
   entry.addEventListener("click", (event) => {
     event.preventDefault();
     visit(item);
     byId("reading").focus({ preventScroll: true });
   });
-}
-for (const region of regions) {
-  const point = (on) => () => partsOf(region.dataset.item).forEach((part) => part.classList.toggle("pointed", on));
-  region.addEventListener("mouseenter", point(true));
-  region.addEventListener("mouseleave", point(false));
 }
 
 function applySettings() {
@@ -117,6 +119,12 @@ document.querySelector("header").addEventListener("change", applySettings);
 window.addEventListener("pageshow", applySettings);
 window.addEventListener("hashchange", () => visit(location.hash.slice(1)));
 
-visit(location.hash.slice(1));
+const linked = location.hash.slice(1);
+visit(linked);
+window.addEventListener("load", () => {
+  // By now the browser has scrolled to a linked region in its own way, and given it the focus.
+  pan.frame.focus({ preventScroll: true });
+  visit(linked);
+});
 const sought = termsOf(new URLSearchParams(location.search).get("q") ?? "");
 if (sought.length && sheet.dataset.words) mark(sought);
