@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from broadsheet import UsageError
 from broadsheet.files.location import Location
 from broadsheet.layout import PICTURE
 from broadsheet.results.report.build import build_report
@@ -223,6 +224,16 @@ def test_a_large_store_is_sampled_with_its_worst_page_and_says_so(run, tmp_path)
     )
     assert len(list((tmp_path / "report/pages").glob("*.html"))) == 4
     assert result.returncode == 0 and "without their scan" in result.stderr
+
+
+def test_a_report_keeps_to_the_pages_that_are_asked_for(tmp_path):
+    results = hand_store(tmp_path, {"a.png": {"date": "1914"}, "b.png": {"date": "1915"}}, read=False)
+    folder = Location.of(tmp_path / "report")
+    build_report(results, folder, 60, lambda *_: None, results.query(date=1915))
+    with pytest.raises(UsageError, match="No finished page"):
+        build_report(results, folder, 60, lambda *_: None, results.query(date=1916))
+    [page] = (tmp_path / "report/pages").glob("*.html")
+    assert "b.png" in page.read_text()
 
 
 def test_someone_elses_index_is_left_alone(demo, tmp_path):

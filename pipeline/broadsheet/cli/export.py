@@ -74,6 +74,8 @@ def export(
             kinds or (),
         )
     say(f"Exported {count(tally.pages, 'page')} to {folder}")
+    if not tally.total:
+        complain("Warning: no finished page matches.")
     if tally.note:
         complain(f"Warning: {tally.note}")
     if tally.failed:

@@ -107,6 +107,8 @@ class Selection:
         """The same rows as a Dask DataFrame, for a catalog that is larger than memory."""
         from broadsheet.execution.frames import dask_frame
 
+        if self._fixed:
+            self._fixed.settle_dates()
         return dask_frame(self._catalog.parts(), *self._reader(table))
 
     def __iter__(self) -> Iterator[Page]:

@@ -44,16 +44,17 @@ class StoredDates:
         return iso
 
     def holds(self, text: str) -> bool:
-        return text in self._read()[0]
+        return text in self.whole()[0]
 
     def _column(self, text: str) -> DateColumn:
-        values, column = self._read()
+        values, column = self.whole()
         if text not in values:  # a run has added it since
             self._whole = {*values, text}, DateColumn({*values, text})
             return self._whole[1]
         return column
 
-    def _read(self) -> tuple[set[str], DateColumn]:
+    def whole(self) -> tuple[set[str], DateColumn]:
+        """The distinct values, and what they mean."""
         with _READING:
             if self._whole is None:
                 parts = self.catalog.each_part(lambda part: conform(part.read("pages", ["date"]), _DATE))

@@ -33,6 +33,12 @@ class Query:
         regions = (*(self.on_regions or ()), *on_regions)
         return replace(self, on_pages=tuple(pages) or None, on_regions=regions or None, joined=True)
 
+    def settle_dates(self) -> None:
+        """Read the store's dates now, before the query is copied to tasks that would each read them all."""
+        for condition in self.on_pages or ():
+            if isinstance(condition, Dated):
+                condition.stored.whole()
+
     @cached_property
     def region_schema(self) -> pa.Schema:
         return self._with_metadata(REGIONS) if self.joined else REGIONS

@@ -42,6 +42,8 @@ def build_report(
     """Show a sample of the pages `among` those selected. Returns why any scan could not be shown."""
     catalog = results._catalog
     sample = choose_pages(among or results, limit)
+    if among is not None and not sample.page_ids:
+        raise UsageError(f"No finished page of {catalog.store} matches --where.")
     _clear(folder)
     mark_as_ours(folder)
     shown = by_title_and_date(results.query(page_id=sample.page_ids))

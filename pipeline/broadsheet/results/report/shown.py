@@ -26,7 +26,7 @@ class Shown:
         """Such as "5 August 1914, page 2"; "" if neither is known."""
         date = spelt(self.date) if self.date else str(self.page.info.get("date") or "")
         number = given_number(self.page.info) if date or self.title else None
-        return ", ".join(filter(None, [date, number is not None and f"page {number}"]))
+        return ", ".join(filter(None, [date, "" if number is None else f"page {number}"]))
 
     @property
     def heading(self) -> str:
