@@ -7,11 +7,18 @@ from jobs.bench.s3_proxy import S3Proxy
 SECRET = "not-a-real-secret-9f3b"
 
 
+def refusing(times, refusal, when=lambda method, path: True):
+    """For `Bucket.refuse`: the first so many requests that `when` picks."""
+    left = iter(range(times))
+    return lambda method, path: refusal if when(method, path) and next(left, None) is not None else None
+
+
 class Bucket(S3Proxy):
     def __init__(self, moto_port, name):
         super().__init__(moto_port)
         self.name = name
         self.options = {"endpoint_url": self.url, "key": "tester", "secret": SECRET}
+        self.one_try = self.options | {"config_kwargs": {"retries": {"total_max_attempts": 1}}}
         self.env = {
             "AWS_ENDPOINT_URL": self.url,
             "AWS_ACCESS_KEY_ID": "tester",
@@ -30,6 +37,12 @@ class Bucket(S3Proxy):
 
     def put(self, key, data, **options):
         self.boto.put_object(Bucket=self.name, Key=key, Body=data, **options)
+
+    def versions(self, prefix):
+        return self.boto.list_object_versions(Bucket=self.name, Prefix=prefix).get("Versions", [])
+
+    def keep_versions(self):
+        self.boto.put_bucket_versioning(Bucket=self.name, VersioningConfiguration={"Status": "Enabled"})
 
     def upload(self, folder, prefix, **options):
         for file in folder.rglob("*"):

@@ -8,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 Refusal = tuple[int, str]  # an HTTP status and S3's error code
+HANG_UP, CUT_SHORT = (0, "no answer"), (0, "half the body")
 
 
 class S3Proxy(ThreadingHTTPServer):
@@ -19,6 +20,8 @@ class S3Proxy(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.requests: list[tuple[str, str, str]] = []  # method, path and Authorization header
         self.refuse: Callable[[str, str], Refusal | None] = lambda method, path: None
+        # Sees a request's headers, by lower-case name, and may change them or refuse it.
+        self.screen: Callable[[dict[str, str]], Refusal | None] = lambda headers: None
         threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
 
     def __exit__(self, *error: object) -> None:
@@ -38,7 +41,12 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.requests.append((self.command, self.path, self.headers.get("Authorization", "")))
         time.sleep(self.server.delay)
-        if refusal := self.server.refuse(self.command, self.path):
+        asked = {name.lower(): value for name, value in self.headers.items() if name != "Expect"}
+        refusal = self.server.refuse(self.command, self.path) or self.server.screen(asked)
+        self.close_connection = refusal in (HANG_UP, CUT_SHORT)
+        if refusal == HANG_UP:
+            return
+        if refusal and refusal != CUT_SHORT:
             status, data = (
                 refusal[0],
                 f"<Error><Code>{refusal[1]}</Code><Message>Refused</Message></Error>".encode(),
@@ -46,9 +54,7 @@ class _Handler(BaseHTTPRequestHandler):
             headers = [("Content-Length", str(len(data)))]
         else:
             upstream = HTTPConnection("127.0.0.1", self.server.upstream_port)
-            upstream.request(
-                self.command, self.path, body, {k: v for k, v in self.headers.items() if k != "Expect"}
-            )
+            upstream.request(self.command, self.path, body, asked)
             reply = upstream.getresponse()
             status, data, headers = reply.status, reply.read(), reply.getheaders()
             upstream.close()
@@ -58,7 +64,7 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send_header(name, value)
         self.end_headers()
         if self.command != "HEAD":
-            self.wfile.write(data)
+            self.wfile.write(data[: len(data) // 2] if refusal == CUT_SHORT else data)
 
     do_GET = do_PUT = do_POST = do_HEAD = do_DELETE = _relay
 

@@ -1,4 +1,3 @@
-import json
 import os
 import tempfile
 from collections import Counter
@@ -11,8 +10,6 @@ import broadsheet
 from broadsheet.archive import source
 from broadsheet.archive.discover import discover
 from broadsheet.files.location import Location
-from broadsheet.store import lease
-from broadsheet.store.lock import locked
 from tests.pages import catalog, save, save_archive
 from tests.processes import cli
 from tests.s3 import SECRET
@@ -122,20 +119,3 @@ def test_wrong_credentials_and_missing_buckets_stop_the_run_in_one_line(s3, tmp_
     for result, cause in zip(results, ("'absent' does not exist", "'absent' does not exist", "credentials")):
         assert result.returncode == 1 and result.stderr.count("\n") == 1
         assert cause in result.stderr and SECRET not in result.stderr
-
-
-def test_a_live_lease_refuses_a_second_run_and_a_dead_one_does_not(s3, monkeypatch):
-    monkeypatch.setattr(lease, "BEAT_SECONDS", 0.5)
-    store = Location.of(s3 / "out", s3.options)
-    with (
-        locked(store),
-        pytest.raises(broadsheet.BroadsheetError, match="Another run is writing"),
-        locked(store),
-    ):
-        pass
-    s3.put("out/.lock", json.dumps({"run": "killed", "machine": "elsewhere", "pid": 1, "beat": 7}).encode())
-    with locked(store) as check:
-        check()
-        s3.put("out/.lock", b'{"run": "usurper"}')
-        with pytest.raises(broadsheet.BroadsheetError, match="taken over"):
-            check()

@@ -44,15 +44,16 @@ def story_layout():
     return Layout(100, 200, mask, labels, tuple(regions), tuple(lines), stories, 0, ring(0, 0, 100, 200))
 
 
-def write_store(out, layouts, metadata=None):
+def write_store(out, layouts, metadata=None, options=None):
     """A new store with a page for each of `layouts`, by image path. `metadata` is by path too."""
-    store = Location.of(out)
+    store = Location.of(out, options)
     create_or_check(store, Job(Settings("lin"), None, store, 0, 0).recipe)
     catalog = CatalogWriter(store)
     for path, layout in layouts.items():
         image = Location.of(path)
         known = source_columns(Source(image.name, image, 1, "1", (metadata or {}).get(path, {})), 0, 1)
         known |= {"seconds": 0.1, "confidence": 1.0, "stray_ink": 0.0}
+        known["warnings"] = "; ".join(layout.warnings) or None
         known["zarr_path"] = write_page(store, image.name, layout)
         catalog.add(done_record(known, layout), Replaces())
     catalog.flush()

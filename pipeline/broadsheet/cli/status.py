@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from broadsheet.store.lastrun import LastRun
 
 _CAUSES, _EXAMPLES = 10, 5
-_REMOTE_READS = 8  # at once
 
 
 def status(out: Store, job: StorageJob = None) -> None:
@@ -19,6 +18,7 @@ def status(out: Store, job: StorageJob = None) -> None:
     from broadsheet.layout import KINDS
     from broadsheet.process.parallel import in_order
     from broadsheet.store.lastrun import last_run
+    from broadsheet.store.parts import requests_at_once
     from broadsheet.store.reader import Catalog
     from broadsheet.store.shards import shards_in
     from broadsheet.store.status import totals
@@ -26,7 +26,7 @@ def status(out: Store, job: StorageJob = None) -> None:
     catalog = Catalog(Location.of(out, job_settings(job).get("out_options")))
     shards = shards_in(catalog.store) if catalog.sharded else []
     stores = [catalog.store / shard.name for shard in shards] or [catalog.store]
-    runs = list(in_order(last_run, stores, 1 if catalog.store.local else _REMOTE_READS))
+    runs = list(in_order(last_run, stores, requests_at_once(catalog.store)))
     found = totals(catalog)
     say(f"Store    {catalog.store}")
     say(f"State    {_state(runs, shards[0].count - len(shards) if shards else 0)}")
@@ -62,10 +62,11 @@ def _state(runs: list["LastRun | None"], unstarted: int) -> str:
     if states <= {FINISHED} and not unstarted:
         return FINISHED if len(known) == len(runs) else "not recorded; a run does whatever is left"
     all_listed = len(known) == len(runs) and not unstarted and all(run.listed for run in known)
-    left = f"{'' if all_listed else 'at least '}{count(sum(run.left for run in known), 'page')} left"
+    left = sum(run.left for run in known)
+    words = f", {'' if all_listed else 'at least '}{count(left, 'page')} left" if left or all_listed else ""
     if RUNNING in states:
-        return f"{RUNNING}, {left}"
-    return f"{STOPPED}, {left}; run {'its shards' if unstarted else 'the same command'} to go on"
+        return RUNNING + words
+    return f"{STOPPED}{words}; run {'its shards' if unstarted else 'the same command'} to go on"
 
 
 def _list_causes(what: str, column: str, causes: Counter[str], examples: dict[str, list[str]]) -> None:

@@ -29,7 +29,7 @@ class Bookkeeper:
         """A failure takes a finished row's place only if the file has changed, and is itself to blame."""
         page, replaces = record.page, work.replaces
         if record.failed and replaces.finished and (record.unreachable or replaces.upgrade):
-            self._upgrade_is_cut_short |= replaces.upgrade and (record.unreachable or work.deaths > 0)
+            self._upgrade_is_cut_short |= replaces.upgrade and record.unreachable
             self._tally.count(
                 page["page_id"], page["seconds"], f"{page['error']}; its earlier result is kept"
             )

@@ -26,7 +26,7 @@ from broadsheet.files.location import Location
 from broadsheet.files.outage import patiently
 from broadsheet.methods.models import ModelFile
 from broadsheet.process.notices import say
-from broadsheet.store.alignment import align_shards
+from broadsheet.store.alignment import align_shards, locked_shard
 from broadsheet.store.lastrun import recorded_run
 from broadsheet.store.ledger import Ledger
 from broadsheet.store.lock import locked
@@ -62,7 +62,7 @@ def run_job(
         job = replace(job, local_input=file.parent.path)
     check_siblings(out, scope.shard, job.recipe)
     check_usable(job.store, job.recipe)  # before the lock, which would leave a file in a stranger's folder
-    with locked(job.store) as still_locked:
+    with (locked_shard if scope.shard else locked)(job.store) as still_locked:
         catalog, redo = _open_store(job, scope.redo, still_locked)
         with closing(Backlog(sources, Ledger(job.store), redo, scope.archive.options)) as backlog:
             tally = Tally(backlog, progress)

@@ -21,11 +21,11 @@ class LastRun:
 
 def last_run(store: Location) -> LastRun | None:
     """None if no run has left a record, as in format 1."""
-    run = recorded_run(store)
-    if run and run.state == RUNNING and not is_locked(store):
-        run = recorded_run(store) or run  # it may have finished this moment
-        return replace(run, state=STOPPED) if run.state == RUNNING else run
-    return run
+    before, held = recorded_run(store), is_locked(store)
+    run = recorded_run(store)  # again, since a run may have begun or ended meanwhile
+    if run and run.state == RUNNING:
+        return run if held or run != before else replace(run, state=STOPPED)
+    return LastRun() if held else run  # its holder is opening the catalog, or reading text
 
 
 def recorded_run(store: Location) -> LastRun | None:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from broadsheet.archive.source import Source
 from broadsheet.files.location import Location
-from broadsheet.store.parts import Part, list_parts
+from broadsheet.process.parallel import in_order
+from broadsheet.store.parts import Part, list_parts, requests_at_once
 from broadsheet.store.records import FAILED, INPUT_PREFIX, PAGES, source_name
 
 _COLUMNS = [
@@ -51,8 +52,8 @@ class Ledger:
     def __init__(self, store: Location) -> None:
         self._db = sqlite3.connect("", check_same_thread=False)  # a temporary file that no kill leaves behind
         self._db.execute(f"create table pages (name, {', '.join(Entry._fields)})")
-        for part in list_parts(store):
-            self._db.executemany(f"insert into pages values (?{', ?' * len(Entry._fields)})", _rows(part))
+        for rows in in_order(lambda part: list(_rows(part)), list_parts(store), requests_at_once(store)):
+            self._db.executemany(f"insert into pages values (?{', ?' * len(Entry._fields)})", rows)
         self._db.execute("create index by_name on pages (name)")
         self._unread = {name for (name,) in self._db.execute("select name from pages where size is null")}
 

@@ -9,12 +9,14 @@ import pyarrow.parquet as pq
 from broadsheet.errors import BroadsheetError
 from broadsheet.files.location import Location
 from broadsheet.files.rewriting import remove, rewrite
+from broadsheet.process.parallel import in_order
 from broadsheet.store.migration import current_rows, current_schema, is_format_1
 from broadsheet.store.records import DETAILS, TABLES
 from broadsheet.store.words import keep_text
 
 _SUFFIX = ".parquet"
 _FOOTER_BYTES = 1 << 16
+_REMOTE_REQUESTS = 8  # at once
 
 
 @dataclass(frozen=True)
@@ -113,11 +115,19 @@ def list_parts(store: Location, table: str = "pages") -> list[Part]:
     ]
 
 
+def requests_at_once(store: Location) -> int:
+    """For work on every part, of which a large store has thousands."""
+    return 1 if store.local else _REMOTE_REQUESTS
+
+
 def conform_parts(store: Location, schema: pa.Schema) -> None:
     """Give the pages of every part these columns."""
-    for part in list_parts(store):
+
+    def conform_part(part: Part) -> None:
         if (pages := part.read("pages")).schema != schema:
             part.write("pages", conform(pages, schema))
+
+    list(in_order(conform_part, list_parts(store), requests_at_once(store)))
 
 
 def merge_schemas(schemas: list[pa.Schema]) -> pa.Schema:

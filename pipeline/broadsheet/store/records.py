@@ -82,7 +82,7 @@ class Record:
     page: dict[str, Any]
     regions: bytes = b""  # an Arrow record batch
     stories: bytes = b""  # likewise
-    unreachable: bool = False  # it failed because its file could not be had
+    unreachable: bool = False  # it failed, and not for anything known to be wrong with its file
 
     @property
     def failed(self) -> bool:

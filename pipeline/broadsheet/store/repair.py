@@ -4,9 +4,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from broadsheet.files.location import TEMPORARY, Location
+from broadsheet.process.parallel import in_order
 from broadsheet.store.lastrun import note_kill
 from broadsheet.store.migration import is_format_1
-from broadsheet.store.parts import Part, conform, list_parts, merge_schemas
+from broadsheet.store.parts import Part, conform_parts, list_parts, merge_schemas, requests_at_once
 from broadsheet.store.records import DETAILS, DONE, PAGES, TABLES
 from broadsheet.store.root import FORMAT_VERSION, find_root, write_root
 
@@ -34,11 +35,13 @@ def _repair(store: Location, model_hash: str | None) -> pa.Schema:
             if name.endswith(TEMPORARY):
                 (folder / name).delete()
     names = sorted({part.name for table in TABLES for part in list_parts(store, table)})
-    schemas = {name: schema for name in names if (schema := _mend(Part(store, name), model_hash))}
-    schema = merge_schemas([PAGES, *schemas.values()])
-    for name in schemas:
-        if schemas[name] != schema:
-            Part(store, name).write("pages", conform(Part(store, name).read("pages"), schema))
+    schemas: list[pa.Schema] = []  # the different ones
+    for found in in_order(lambda name: _mend(Part(store, name), model_hash), names, requests_at_once(store)):
+        if found and found not in schemas:
+            schemas.append(found)
+    schema = merge_schemas([PAGES, *schemas])
+    if any(found != schema for found in schemas):
+        conform_parts(store, schema)
     return schema
 
 
