@@ -28,16 +28,7 @@ from jobs.figures.tables import arguments, print_table, score
 
 Finder = Callable[[Page], list[Outline]]
 
-PAPERS = {
-    "lin": "94.0% of blocks extracted",
-    "oudjemia": "1.8 to 3.3% error",
-    "erkilinc": "text 87%, photo 91%",
-    "passing-window": "0.8% merged, 1.9% missed",
-    "xy-cut": "1.1% merged, 1.4% missed",
-    "rlsa": "1.5% merged, 1.8% missed",
-    "dct-tree": "no figure",
-    "dct-bayes": "85% of blocks",
-}
+_ACROSS = 5  # methods in a row of the picture
 _COLUMNS = {
     "text": ("gbn", "onb", "books"),
     "columns": ("gbn", "onb", "books"),
@@ -52,15 +43,17 @@ def finder(name: str) -> Finder:
     return lambda page: outlines_of(method.segment(method.prepare(page)).regions, page.width, page.height)
 
 
-def compare(truth: str) -> None:
-    finders = {f"`{name}`": finder(name) for name in METHODS}
+def tesseract() -> dict[str, Finder]:
     try:
         peer = Tesseract()
-        finders[f"Tesseract {peer.version}"] = lambda page: peer.outlines(
-            page.grey(max(page.width, page.height))
-        )
     except ImportError as error:
         print(f"Tesseract is left out: {error}")
+        return {}
+    return {f"Tesseract {peer.version}": lambda page: peer.outlines(page.grey(max(page.width, page.height)))}
+
+
+def compare(truth: str, peers: dict[str, Finder]) -> None:
+    finders = {f"`{name}`": finder(name) for name in METHODS} | peers
     cv2.setNumThreads(1)
     threadpool_limits(1)
     pages = read_truth(Location.of(truth))
@@ -86,20 +79,20 @@ def compare(truth: str) -> None:
         cells = (
             " / ".join(score(sets[s].get(measure)) for s in wanted) for measure, wanted in columns.items()
         )
-        rows.append([name, *cells, f"{seconds[name]:.2f}", PAPERS.get(name.strip("`"), "")])
+        rows.append([name, *cells, f"{seconds[name]:.2f}"])
     header = [f"{measure}: {' / '.join(sets)}" for measure, sets in columns.items()]
-    print_table("Scores", ["", *header, "CPU s a page", "its paper, on other pages"], rows)
+    print_table("Scores", ["", *header, "CPU s a page"], rows)
 
 
 def draw_all(picture: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         broadsheet.demo_archive(folder)
         grey = np.asarray(Image.open(Path(folder, SHOWPIECE)))
-    small, caption = fitted(grey, 580), 34
+    small, caption = fitted(grey, 480), 34
     width, height = small.shape[1] + 8, len(small) + caption
-    sheet = Image.new("RGB", (3 * width, 3 * height), "white")
+    sheet = Image.new("RGB", (_ACROSS * width, -(-len(METHODS) // _ACROSS) * height), "white")
     for place, name in enumerate(METHODS):
-        layout, x, y = broadsheet.segment(grey, name), place % 3 * width, place // 3 * height
+        layout, x, y = broadsheet.segment(grey, name), place % _ACROSS * width, place // _ACROSS * height
         sheet.paste(draw_overlay(small, layout.width, layout.height, layout.regions), (x + 4, y + caption))
         ImageDraw.Draw(sheet).text((x + 4, y + 8), name, "black", ImageFont.load_default(20))
     sheet.save(picture, quality=72, optimize=True)
@@ -109,8 +102,9 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("truth")
     parser.add_argument("--picture", type=Path)
+    parser.add_argument("--no-tesseract", action="store_true", help="it takes nearly half of the time")
     args = parser.parse_args()
-    compare(args.truth)
+    compare(args.truth, {} if args.no_tesseract else tesseract())
     if args.picture:
         draw_all(args.picture)
 

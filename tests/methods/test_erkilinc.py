@@ -97,8 +97,12 @@ def test_on_pages_like_the_papers_it_is_within_five_points_of_its_table_1():
         assert counts[kind, kind] / counts[kind].sum() > published - 0.05
 
 
-@pytest.mark.parametrize(("grey", "side", "found"), [(140, 160, True), (10, 160, False), (10, 400, True)])
-def test_without_middle_tones_only_a_broad_mass_is_a_picture(grey, side, found):
+@pytest.mark.parametrize(
+    ("grey", "stroke", "side", "found"),
+    [(140, 40, 168, True), (10, 40, 168, False), (10, 64, 168, True), (10, 40, 424, True)],
+)
+def test_without_middle_tones_only_a_solid_or_broad_mass_is_a_picture(grey, stroke, side, found):
     image = np.full((640, 640), 255, np.uint8)
-    image[80 : 80 + side, 80 : 80 + side] = grey
+    inked = np.arange(side) % 64 < stroke
+    image[80 : 80 + side, 80 : 80 + side] = np.where(inked | inked[:, None], grey, 255)
     assert photos.find_photos(image).any() == found

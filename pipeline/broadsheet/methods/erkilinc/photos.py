@@ -23,18 +23,20 @@ _RIM = 0.04  # of the page: the edge of the sheet or film
 # square of this side, and it reaches this far beyond such squares.
 _THINNEST, _HIGHLIGHT, _CORE, _REACH = 3, 13, 11, 7
 _GUTTER_WIDTH, _GUTTER_LENGTH = 7, 11  # blocks
-_MIDDLE_TONES, _LEAST_MIDDLE = (70, 215), 0.3  # display type has only ink and paper, and a stain is pale
-_BROAD = 41  # blocks: neither fills such a square, so what does is a drawing
+_MIDDLE_TONES, _LEAST_MIDDLE = (70, 215), 0.3  # grey values, and their share of a photo
+_BROAD = 41  # blocks along a square
 _BOX_FILL = 0.45  # of its box: what fills less is no rectangle
 
 
 def find_photos(image: np.ndarray) -> np.ndarray:
     """Which blocks are photo. Paper is bright in `image`."""
-    photos = whole(refine(project(blocks_of(image, BLOCK)), block_means(image, BLOCK)) == PHOTO)
+    greys = block_means(image, BLOCK)
+    photos = whole(refine(project(blocks_of(image, BLOCK)), greys) == PHOTO)
+    # Display type and stains pass for tone too. They are not solid or broad, and lack middle tones.
+    sure = opened(greys < _MIDDLE_TONES[1], _CORE, _CORE) | opened(photos, _BROAD, _BROAD)
     middling = block_means(cv2.inRange(image, *_MIDDLE_TONES), BLOCK) / 255
-    broad = opened(photos, _BROAD, _BROAD)
     for box, cells in components(photos.copy()):
-        if middling[box][cells].mean() < _LEAST_MIDDLE and not (broad[box] & cells).any():
+        if middling[box][cells].mean() < _LEAST_MIDDLE and not sure[box][cells].any():
             photos[box] &= ~cells
     return photos
 
