@@ -8,15 +8,14 @@ import cv2
 import numpy as np
 
 from broadsheet.layout import Layout
+from broadsheet.regions.coverage import lost_ink
 from broadsheet.settings import Settings
 from broadsheet.sheet.placement import Placement
 from broadsheet.sheet.skew import straighten
-from broadsheet.sheet.typesize import lines_per_page
+from broadsheet.sheet.typesize import PREVIEW_SIDE, lines_per_page
 from broadsheet.sheet.upright import Page, UprightPage, upright_page
 from broadsheet.texture.glcm import glcm_features
 
-# Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
-PREVIEW_SIDE = 1500
 _TYPICAL_LINES = 100  # for a page that shows no lines of type
 _MAX_ENLARGEMENT = 2
 _SCALE_STEPS = 6  # to an octave
@@ -68,7 +67,8 @@ class Method(ABC):
     def prepare(self, page: Page) -> Sheet:
         """Find the sheet in a scan, set it upright, and bring it to the method's size."""
         upright = upright_page(page, self.settings.orient)
-        return replace(self.working_sheet(upright), placement=upright.placement)
+        sheet = self.working_sheet(upright)
+        return sheet if sheet.placement else replace(sheet, placement=upright.placement)
 
     def finish(self, sheet: Sheet, features: np.ndarray) -> Layout:
         """The layout in the scan's own pixels, with how the sheet lies there and any doubts."""
@@ -77,7 +77,7 @@ class Method(ABC):
             return layout
         if sheet.to_page is None:
             layout = placement.carried_back(layout)
-        warnings = (*placement.warnings, *layout.warnings)
+        warnings = (*placement.warnings, *layout.warnings, *lost_ink(layout, sheet.grey, sheet.to_source))
         return replace(layout, orientation=placement.orientation, sheet=placement.outline, warnings=warnings)
 
     def segment(self, sheet: Sheet) -> Layout:
@@ -97,7 +97,8 @@ def straight_sheet(
 
 def count_lines(page: Page) -> float:
     """How many lines of the page's body type fit in its long side."""
-    return lines_per_page(page.grey(PREVIEW_SIDE)) or _TYPICAL_LINES
+    lines = page.lines if isinstance(page, UprightPage) else lines_per_page(page.grey(PREVIEW_SIDE))
+    return lines or _TYPICAL_LINES
 
 
 def working_side(page: Page, wanted: float) -> int:

@@ -8,6 +8,7 @@ from broadsheet.layout import Layout
 _SAMPLES = 400  # along the long side
 _INK = 0.75  # of the surroundings' brightness
 _MARGIN = 0.06  # scanner borders lie here, and belong in no region
+_MUCH_INK = 0.3
 _LEAST_INK = 0.005  # of the page: a blank page's few specks are not lost print
 
 
@@ -18,9 +19,17 @@ def mean_confidence(layout: Layout) -> float | None:
     return float(np.average([r.confidence for r in layout.regions], weights=[r.area for r in layout.regions]))
 
 
-def stray_ink(layout: Layout, grey: np.ndarray, to_page: np.ndarray | None = None) -> float:
+def lost_ink(layout: Layout, grey: np.ndarray, to_page: np.ndarray | None = None) -> tuple[str, ...]:
+    """A warning, if so much ink is in no region that print has surely been missed."""
+    share = stray_ink(layout, grey, to_page, _SAMPLES // 3)
+    return (f"ink in no region: {share:.0%} of the page's ink",) if share > _MUCH_INK else ()
+
+
+def stray_ink(
+    layout: Layout, grey: np.ndarray, to_page: np.ndarray | None = None, samples: int = _SAMPLES
+) -> float:
     """The share of the ink in no region. `to_page` maps a straightened `grey` to source pixels."""
-    step = max(max(grey.shape) // _SAMPLES, 1)
+    step = max(max(grey.shape) // samples, 1)
     sampled = np.ascontiguousarray(
         grey[step // 2 :: step, step // 2 :: step] if min(grey.shape) > step else grey[::step, ::step]
     )

@@ -4,10 +4,16 @@ import cv2
 import numpy as np
 
 from broadsheet.process.compiled import kernel
+from broadsheet.sheet import pose
+from broadsheet.sheet.placement import by_centres
+from broadsheet.sheet.turn import Turn
 
-MAX_DEGREES = 10
+MAX_DEGREES = 15
+SLIGHT_DEGREES = 3  # less is left to the methods, which bear it or take it out at their own size
+_MAX_LEAN = 10  # degrees that `find_lean` tries
 _STRIP = 8  # pixels
 _STRIPS_TOGETHER = 20  # about a column: lines of different columns need not be level
+_LINE_WAVES = np.arange(2, 8)  # how many lines a patch may show
 _SHEAR_DEGREES = 0.8  # how far columns may lean beyond what the lines say
 
 
@@ -20,7 +26,7 @@ def find_lean(grey: np.ndarray) -> tuple[float, float]:
     if min(inner.shape) < 16 * _STRIP:
         return 0.0, 0.0
     rises = np.diff(_strips(inner), axis=1)
-    coarse = _sharpest(rises, np.arange(-MAX_DEGREES, MAX_DEGREES + 0.1, 1.0), _STRIPS_TOGETHER)
+    coarse = _sharpest(rises, np.arange(-_MAX_LEAN, _MAX_LEAN + 0.1, 1.0), _STRIPS_TOGETHER)
     if coarse is None:
         return 0.0, 0.0
     lines = _sharpest(rises, coarse + np.arange(-1, 1.1, 0.5), _STRIPS_TOGETHER, 0) or coarse
@@ -30,6 +36,22 @@ def find_lean(grey: np.ndarray) -> tuple[float, float]:
     angles = -lines + np.arange(-_SHEAR_DEGREES, _SHEAR_DEGREES + 0.01, 0.08)
     columns = _sharpest(bands[:, 4:] - bands[:, :-4], angles, len(bands))
     return float(np.tan(np.radians(lines))), float(np.tan(np.radians(-lines if columns is None else columns)))
+
+
+def find_skew(grey: np.ndarray, turn: Turn) -> float:
+    """By how many degrees clockwise the lines lean after the turn, or 0 if by less than `SLIGHT_DEGREES`."""
+    patches = turn.patches(grey, turn.places[:20], 1.3 * turn.pitch)
+    rough = _rough_degrees(np.rot90(patches, turn.vertical, axes=(1, 2)))
+    if abs(rough) < 0.7 * SLIGHT_DEGREES:
+        return 0.0
+    step = max(int(turn.pitch // pose.PITCH), 1)
+    small = cv2.resize(grey, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
+    small = np.ascontiguousarray(np.rot90(small, turn.turns + turn.vertical))
+    rises = np.diff(_strips(small), axis=1) if min(small.shape) >= 16 * _STRIP else None
+    angles = np.arange(-MAX_DEGREES - 2, MAX_DEGREES + 2.1, 0.5)
+    degrees = None if rises is None else _sharpest(rises, angles, _STRIPS_TOGETHER)
+    agreed = degrees is not None and abs(degrees - rough) < max(0.5 * abs(degrees), 3)
+    return degrees if degrees and agreed and abs(degrees) >= SLIGHT_DEGREES else 0.0
 
 
 def straighten(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -42,9 +64,19 @@ def straighten(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     corners = np.linalg.solve(back, [[0, width, 0, width], [0, 0, height, height]])
     size = np.ceil(np.ptp(corners, axis=1)).astype(int)
     mapping = np.column_stack([back, back @ corners.min(axis=1)])
-    by_centres = np.column_stack([back, mapping[:, 2] + back.sum(axis=1) / 2 - 0.5])  # OpenCV's convention
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(grey, by_centres, size, flags=flags, borderMode=cv2.BORDER_REPLICATE), mapping
+    return cv2.warpAffine(
+        grey, by_centres(mapping), size, flags=flags, borderMode=cv2.BORDER_REPLICATE
+    ), mapping
+
+
+def _rough_degrees(patches: np.ndarray) -> float:
+    """From how far the lines drop between neighbouring strips. It spares most pages the true measurement."""
+    strips = np.einsum("nysx->nys", pose.standardized(patches).reshape(len(patches), pose.PATCH, -1, _STRIP))
+    waves = np.fft.rfft(strips * np.hanning(pose.PATCH)[:, None], axis=1)[:, _LINE_WAVES]
+    shared = (waves[..., :-1] * waves[..., 1:].conj()).sum(axis=(0, 2))
+    drops = np.angle(shared) * pose.PATCH / (2 * np.pi * _LINE_WAVES)
+    return float(np.degrees(np.arctan(np.average(drops, weights=np.abs(shared) ** 2 + 1e-9) / _STRIP)))
 
 
 def _strips(image: np.ndarray) -> np.ndarray:

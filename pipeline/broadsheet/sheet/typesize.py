@@ -3,6 +3,8 @@
 import cv2
 import numpy as np
 
+# Type is measured on the page at about this size, where the smallest newsprint still shows as lines.
+PREVIEW_SIDE = 1500
 # Lines of body type that fit in a page's long side: from a primer to a dense broadsheet.
 FEWEST_LINES, MOST_LINES = 16, 400
 _STRIPS = 40  # to the long side: narrow enough to stay inside a column and to bear some skew

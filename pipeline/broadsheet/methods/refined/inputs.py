@@ -1,9 +1,9 @@
 """What the network reads. Training and inference share this; a change needs a new model format."""
 
-import cv2
 import numpy as np
 
 from broadsheet.methods.base import Page, Sheet, by_blur, count_lines, resized, straight_sheet, working_side
+from broadsheet.sheet.levels import levelled
 from broadsheet.sheet.upright import upright_page
 from broadsheet.texture.analysis import Texture, analyse
 from broadsheet.texture.cluster import quick_fit
@@ -19,13 +19,12 @@ GUTTER = 4  # the output after the four classes: how likely a cell is to be the 
 _SIDE_AT_100_LINES = 1450
 _SIDES = (1000, 2900)
 _FITTED_BLOCKS = 2000
-_MAX_GAIN = 3
 _LEAST_DECODED = 0.8  # of the working size: the next level of a JPEG 2000 costs three times as much
 
 
 def working_sheet(page: Page) -> Sheet:
     """The page's sheet, upright, at the size that its type asks for, levelled and straightened."""
-    page = upright_page(page)
+    page = upright_page(page).with_thin_border()  # the network has learnt those
     lines = count_lines(page)
     side = side_for(page, lines)
     grey = levelled(resized(page, side, _LEAST_DECODED, by_blur))
@@ -35,17 +34,6 @@ def working_sheet(page: Page) -> Sheet:
 def side_for(page: Page, lines: float) -> int:
     """The long side at which the network reads a page of so many lines."""
     return working_side(page, np.clip(_SIDE_AT_100_LINES * np.sqrt(lines / 100), *_SIDES))
-
-
-def levelled(grey: np.ndarray) -> np.ndarray:
-    """The page with its paper white and its darkest ink black, so that exposure does not matter."""
-    height, width = grey.shape
-    inner = grey[height // 10 : height - height // 10 : 3, width // 10 : width - width // 10]
-    cumulative = np.cumsum(cv2.calcHist([inner], [0], None, [256], [0, 256]))
-    ink, paper = np.searchsorted(cumulative, np.array([0.003, 0.95]) * cumulative[-1])
-    paper = max(paper, 64)  # below that there is no paper to speak of
-    span = max(paper - ink, 255 / _MAX_GAIN)
-    return cv2.LUT(grey, np.clip(250 + (np.arange(256) - paper) * 250 / span, 0, 255).astype(np.uint8))
 
 
 def texture_of(features: np.ndarray) -> Texture:

@@ -1,0 +1,29 @@
+"""Warnings, each as "cause: details". docs/scans.md says what to do about each."""
+
+from broadsheet.sheet.survey import Survey
+
+_SMALLEST_PITCH = 6.5  # source pixels from line to line
+_SMALL_SCAN = 1000  # pixels along the sheet: on less, lines may be too close to count
+
+
+def doubts_about(found: Survey, long_side: float, lines: float | None) -> tuple[str, ...]:
+    """`long_side` is the upright sheet's, in source pixels, and `lines` of body type fit in it."""
+    turn, doubts = found.turn, []
+    if lines and long_side / lines < _SMALLEST_PITCH:
+        doubts.append(f"type too small: lines are about {long_side / lines:.1f} pixels apart")
+    elif long_side < _SMALL_SCAN and not turn.legible and (found.cells.contrast > 40).mean() > 0.3:
+        doubts.append(f"type too small: no letters can be made out on a sheet of {long_side:.0f} pixels")
+    elif turn.mirrored:
+        doubts.append("unsure turn: the print looks mirrored")
+    elif turn.rival is not None:
+        doubts.append(
+            f"unsure turn: taken as {_way(turn.negative, turn.turns)} but may be {_way(*turn.rival)}"
+        )
+    if turn.vertical:
+        doubts.append("vertical writing: lines and reading order assume horizontal writing")
+    return tuple(doubts)
+
+
+def _way(negative: bool, turns: int) -> str:
+    lie = ("upright", "on its left side", "upside-down", "on its right side")[turns]
+    return f"a negative {lie}" if negative else lie
