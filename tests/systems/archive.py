@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from broadsheet.synthetic.alto import alto_of
 from broadsheet.synthetic.page import draw_page
 from tests.processes import cli
 from tests.systems.servers import BUCKET
 
-WIDTH, HEIGHT, PITCH = 300, 400, 12
+WIDTH, HEIGHT, PITCH = 240, 320, 12
 PAGES_A_FOLDER = 40
-TEXT = 1  # the class, in a drawn page's truth
-EVERYWHERE = "harbour"  # a word of every text block
+COMMON_WORD = "the"
 INPUT = f"s3://{BUCKET}/in"
 
 
@@ -29,26 +29,9 @@ def upload_archive(server, count):
         page, image = draw_page(np.random.default_rng(number), WIDTH, HEIGHT, PITCH, 2), io.BytesIO()
         Image.fromarray(page.grey).save(image, "PNG", compress_level=1)
         server.put(f"in/{page_id(number)}", image.getvalue())
-        server.put(f"in/{page_id(number).removesuffix('png')}xml", _alto(page, number))
-
-
-def _alto(page, number):
-    """A line of three words across the middle of each text block."""
-    blocks = []
-    for block, (x0, y0, x1, y1) in enumerate(box for kind, box in page.truth if kind == TEXT):
-        step, top = (x1 - x0) // 3, (y0 + y1 - PITCH) // 2
-        words = "".join(
-            f'<String CONTENT="{word}" HPOS="{x0 + place * step}" VPOS="{top}"'
-            f' WIDTH="{step}" HEIGHT="{PITCH}"/>'
-            for place, word in enumerate((EVERYWHERE, f"page{number}", f"block{block}"))
+        server.put(
+            f"in/{page_id(number).removesuffix('png')}xml", alto_of(page, f"{number:05d}.png", np.eye(2, 3))
         )
-        blocks.append(f"<TextBlock><TextLine>{words}</TextLine></TextBlock>")
-    return (
-        '<alto xmlns="http://www.loc.gov/standards/alto/ns-v4#">'
-        "<Description><MeasurementUnit>pixel</MeasurementUnit></Description>"
-        f'<Layout><Page WIDTH="{WIDTH}" HEIGHT="{HEIGHT}"><PrintSpace>{"".join(blocks)}</PrintSpace></Page>'
-        "</Layout></alto>"
-    ).encode()
 
 
 @dataclass
@@ -89,10 +72,16 @@ def _in_order(parts):
     return rows.sort_values(list(rows.columns), ignore_index=True)
 
 
-def hits(server, store):
-    """Every story that the search index holds."""
+def hits(server, store, cache):
+    """Nearly every story, from the store's search index."""
     result = cli(
-        "search", f"s3://{BUCKET}/{store}", EVERYWHERE, "--json", "--limit", 100_000, env=server.env()
+        "search",
+        f"s3://{BUCKET}/{store}",
+        COMMON_WORD,
+        "--json",
+        "--limit",
+        100_000,
+        env=server.env() | {"XDG_CACHE_HOME": str(cache)},
     )
     assert result.returncode == 0, result.stderr
     return sorted((hit["page_id"], hit["story_id"] or 0, hit["snippet"]) for hit in json.loads(result.stdout))

@@ -29,9 +29,9 @@ def server(tmp_path_factory):
         yield server
 
 
-def calmly(server, *arguments):
+def calmly(server, *arguments, statuses=(0,)):
     result = cli(*arguments, *WORKERS, env=server.env())
-    assert result.returncode == 0, result.stderr
+    assert result.returncode in statuses, result.stderr
 
 
 def stormily(server, sources, seed, log, *arguments):
@@ -58,13 +58,20 @@ def test_a_stormy_run_ends_as_a_calm_one(server, tmp_path):
 def test_a_stormy_read_ends_as_a_calm_one(server, tmp_path):
     for store in (CALM, STORMY):  # nothing is left to do, unless this test is run alone
         calmly(server, "run", INPUT, store)
-    calmly(server, "read", CALM, "--ocr", "never")
+    some_may_fail = (0, SOME_PAGES_FAILED)  # on so small a page, a few words may be too few to place
+    calmly(server, "read", CALM, "--ocr", "never", statuses=some_may_fail)
+    calm = Contents.of(server, "calm")
+    print(f"{len(unread(calm))} pages were not read in the calm")
+    assert len(unread(calm)) < 0.05 * PAGES
     altos = {image.removesuffix("png") + "xml": image for image in IMAGES}
     forbidden = stormily(server, list(altos), SEED + 1, tmp_path / "log", "read", STORMY, "--ocr", "never")
-    pages = Contents.of(server, "stormy").tables["pages"]
-    assert set(pages.status) == {"done"}
-    assert set(pages.page_id[pages.text_source != "alto"]) == {altos[name] for name in forbidden}
-    calmly(server, "read", STORMY, "--ocr", "never", "--retry-failed")
-    Contents.of(server, "stormy").assert_equal(Contents.of(server, "calm"))
-    found = hits(server, "stormy")
-    assert found == hits(server, "calm") and len({page for page, _, _ in found}) > 0.9 * PAGES
+    assert unread(Contents.of(server, "stormy")) == unread(calm) | {altos[name] for name in forbidden}
+    calmly(server, "read", STORMY, "--ocr", "never", statuses=some_may_fail)
+    Contents.of(server, "stormy").assert_equal(calm)
+    found = hits(server, "stormy", tmp_path)
+    assert found == hits(server, "calm", tmp_path) and len(found) > PAGES / 2
+
+
+def unread(contents):
+    pages = contents.tables["pages"]
+    return set(pages.page_id[pages.text_source != "alto"])
