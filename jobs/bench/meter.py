@@ -1,7 +1,6 @@
 """Measuring whole runs, and inputs to measure them on."""
 
 import os
-import socket
 import subprocess
 import sys
 import threading
@@ -123,21 +122,3 @@ def timed(*arguments: object) -> tuple[float, int, str]:
     if process.returncode:
         raise SystemExit(errors)
     return seconds, peak[0], output
-
-
-@contextmanager
-def server(module: str, *arguments: str) -> Iterator[tuple[psutil.Process, int]]:
-    """Run `python -m module`, with a free loopback port as its last argument, until the block ends."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", module, *arguments, str(port)]
-    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            while not any(c.status == "LISTEN" and c.laddr.port == port for c in process.net_connections()):
-                if process.poll() is not None:
-                    raise SystemExit(f"{' '.join(command)} did not start.")
-                time.sleep(0.1)
-            yield process, port
-        finally:
-            process.kill()
