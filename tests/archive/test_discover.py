@@ -22,8 +22,8 @@ def test_litter_sidecars_and_the_store_are_passed_over(tmp_path):
 @pytest.mark.parametrize("where", ["disk", "s3"])
 def test_our_own_output_is_not_input_though_it_lies_among_the_scans(where, tmp_path, request):
     scans = ["a.png", "lookalike/a-r0001-text.png", "lookalike/a.image.png", "site/pages/0001.jpg"]
-    scans += ["new/scan.png", "old/pages/scan.jpg"]
-    ours = ["new/x/a-s0001-story.png", "new/a.image.png", "new/pages/0001/3-4.jpg", "old/pages/0001-card.jpg"]
+    scans += ["new/scan.png", "new/pages/0001.jpg", "old/pages/scan.jpg"]
+    ours = ["new/x/a-s0001-story.png", "new/a.image.png", "old/pages/0001/3-4.jpg", "old/pages/0001-card.jpg"]
     ours += ["crops/x/a-r0002-picture.png", "coco/x/a.image.tif", "b.image.png"]
     marks = {
         "new/.broadsheet-export": b"",

@@ -38,6 +38,11 @@ def suffix_of(name: str) -> str:
     return match[0] if (match := _SUFFIX.search(name.lower())) else NO_SUFFIX
 
 
+def is_plain_page(source: Source) -> bool:
+    """Whether its suffix says that it is a page."""
+    return suffix_of(source.name) in _PAGE_SUFFIXES
+
+
 def may_be_page(source: Source) -> bool:
     suffix = suffix_of(source.name)
     if suffix in _PAGE_SUFFIXES or (source.problem or "").startswith(("the folder", "the issue")):
@@ -58,7 +63,7 @@ def renamed_if_taken(source: Source) -> Source:
 
     No other file can have that name, and it is still the file's path.
     """
-    if not (match := _AS_A_PAGE.fullmatch(source.location.name)):
+    if "#" not in source.name or not (match := _AS_A_PAGE.fullmatch(source.location.name)):
         return source
     try:
         with open_source(source.location.parent / match[1]) as document:

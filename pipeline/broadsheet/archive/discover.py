@@ -12,7 +12,7 @@ from fsspec.utils import glob_translate
 
 from broadsheet.archive import manifest, ndnp
 from broadsheet.archive.bundles import InBundle, enter, is_packed, outermost
-from broadsheet.archive.candidates import is_litter, may_be_page, renamed_if_taken, suffix_of
+from broadsheet.archive.candidates import is_litter, is_plain_page, may_be_page, renamed_if_taken, suffix_of
 from broadsheet.archive.dates import check_order
 from broadsheet.archive.listing import describe, is_folder, members_of, walk
 from broadsheet.archive.named_dates import dated
@@ -88,6 +88,8 @@ class _Sieve:
 
     def _sift(self, files: list[Source]) -> tuple[list[Source], list[str]]:
         """The pages among one file or one issue's, and what each of the others is counted as."""
+        if len(files) == 1 and is_plain_page(files[0]) and not self.own.is_image(files[0]):  # as most are
+            return (files if self._wanted(files[0].name) else []), []
         ours = [file for file in files if self.own.is_image(file)]
         files = [file for file in files if file not in ours]
         chosen = ndnp.pages_of(files) if files else []

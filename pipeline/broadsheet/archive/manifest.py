@@ -27,6 +27,7 @@ Row = tuple[str, dict[str, str | None]]  # the image as written, and the other c
 
 def read_manifest(manifest: Location, date_order: str | None = None) -> Iterator[Source]:
     """A source for each row, without size or version. The whole file is checked before the first."""
+    folder = Location(manifest.protocol, manifest.path, manifest.options).parent  # not bound to any bundle
     with tempfile.TemporaryFile() as copy:
         try:
             with reaching():
@@ -46,7 +47,7 @@ def read_manifest(manifest: Location, date_order: str | None = None) -> Iterator
                 for image, cells in _rows(table):
                     if iso := dates.iso(cells.get("date")):
                         cells["date"] = iso
-                    yield _as_spelt(manifest.parent, image, cells)
+                    yield _as_spelt(folder, image, cells)
 
 
 def _rows(table: Table) -> Iterator[Row]:
@@ -82,7 +83,6 @@ def _as_spelt(folder: Location, image: str, metadata: dict[str, str | None]) -> 
 
 def _source(folder: Location, image: str, metadata: dict[str, str | None]) -> Source:
     image = image.replace("\\", "/")
-    folder = Location(folder.protocol, folder.path, folder.options)  # a path may lead out of a bundle
     if "://" in image:
         location = Location.of(image, folder.options)
     elif folder.local:

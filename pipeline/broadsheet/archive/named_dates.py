@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 
 from broadsheet.archive.dates import iso_date, read_date
 from broadsheet.archive.months import folded, month_of
@@ -13,6 +14,7 @@ from broadsheet.files.location import Location
 
 _FIRST_YEAR = 1600  # newspapers begin in 1605
 _YEAR = r"(?:1[6-9]|20)\d\d"
+_HAS_YEAR = re.compile(_YEAR)
 _WORD = r"[^\W\d_]{3,10}"
 _GAP = r"[-_., ]{0,2}"
 _NTH = r"\d\d?(?:st|nd|rd|th|er)?"
@@ -63,12 +65,16 @@ def date_in_path(folder: str, name: str, order: str | None = None) -> str | None
 
     The folder's own name counts too, and those above it while they spell a date with it (`1914/08/05`).
     """
+    below, _, file = name.rpartition("/")
+    return _date_in(folder, name if _HAS_YEAR.search(file) else f"{below}/", order)
+
+
+@lru_cache(maxsize=16)  # most files have no date of their own, and share their folder's
+def _date_in(folder: str, name: str, order: str | None) -> str | None:
     *above, last = folder.split("/")
     while above and re.fullmatch(r"\d\d(/\d\d)?", last):
         last = f"{above.pop()}/{last}"
     path = f"{last}/{name}"
-    if not re.search(_YEAR, path):
-        return None
     path = _STAMPED.sub("", path)
     for patterns in ([*_DAYS, _ISSUE], [_MONTHS], [_YEAR_FOLDER]):
         found = [(m.start(1), m[1]) for pattern in patterns for m in pattern.finditer(path)]
@@ -80,7 +86,8 @@ def date_in_path(folder: str, name: str, order: str | None = None) -> str | None
 
 
 def _is_ambiguous(name: str) -> bool:
-    return any(read_date(match[1], "dmy") for match in _DAYS[-1].finditer(name))
+    matches = _DAYS[-1].finditer(name) if _HAS_YEAR.search(name) else ()
+    return any(read_date(match[1], "dmy") for match in matches)
 
 
 def _plain(text: str, order: str | None) -> str | None:

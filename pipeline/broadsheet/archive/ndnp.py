@@ -38,7 +38,7 @@ def folders(files: Iterable[Source]) -> Iterator[list[Source]]:
         folder = file.location.path.rpartition("/")[0] + "/"
         while waiting and not folder.startswith(waiting[-1][0]):
             yield waiting.pop()[1]
-        if not _FOLDER.fullmatch(file.location.parent.name) or is_packed(file.name):
+        if not _FOLDER.fullmatch(_folder_name(file)) or is_packed(file.name):
             yield [file]
         elif waiting and waiting[-1][0] == folder:
             waiting[-1][1].append(file)
@@ -49,10 +49,12 @@ def folders(files: Iterable[Source]) -> Iterator[list[Source]]:
 
 def pages_of(files: list[Source]) -> list[Source]:
     """If the files are an issue, each page's best image with its metadata; else the files as they are."""
-    folder = files[0].location.parent.name.lower()
+    folder = _folder_name(files[0]).lower()
+    if not _FOLDER.fullmatch(folder):
+        return files
     by_name = {source.location.name.lower(): source for source in files}
     mets = by_name.get(f"{folder}.xml") or by_name.get(f"{folder}_1.xml")
-    if mets is None or not _FOLDER.fullmatch(folder):
+    if mets is None:
         return files
     try:
         with reaching():
@@ -83,6 +85,10 @@ def pages_of(files: list[Source]) -> list[Source]:
     return pages + _best_of_each(
         [file for name, file in by_name.items() if posixpath.splitext(name)[0] not in named]
     )
+
+
+def _folder_name(file: Source) -> str:
+    return file.location.path.rpartition("/")[0].rpartition("/")[2]
 
 
 def _without_mets(mets: Source, others: list[Source], error: Exception) -> list[Source]:

@@ -40,9 +40,9 @@ class OwnFiles:
 
     def is_image(self, file: Source) -> bool:
         if match := _IN_REPORT.search(file.name):
-            folder = _above(file, match[1])
-            report = b'name="generator" content="Broadsheet'
-            if self._holds(folder / "index.html", report) or self._holds(folder / MARKER):
+            # Scans are named so too, and the marker may be that of an export beside them.
+            index = _above(file, match[1]) / "index.html"
+            if self._holds(index, b'name="generator" content="Broadsheet'):
                 return not file.name.endswith((".html", ".js"))
         if _CROP.search(file.name):
             return self._below(file, "index.csv", b'"file","page_id"')

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from broadsheet.archive.bundles import InBundle, enter, is_bundle
+from broadsheet.archive.bundles import InBundle, enter, is_bundle, names_bundle
 from broadsheet.errors import PageError
 from broadsheet.files.faults import Outage, Refused, StorageError, s3_code
 from broadsheet.files.location import Location
@@ -51,19 +51,14 @@ def read_file(file: Location, limit: int | None = None) -> bytes:
 
 def size_and_version(file: Location) -> tuple[int, str]:
     """Raises Unreachable, or for a member of a bundle any PageError."""
+    if file.local:
+        return _on_disk(file.path)
     with reaching():
         if isinstance(file, InBundle):
             if not file.inside:
                 return file.bundle_size, file.bundle_version
             member = file.member()
             return member.size, member.version or file.bundle_version
-        if file.local:
-            if "\0" in file.path:
-                raise Unreachable(MISSING)
-            status = os.stat(file.path)
-            if not stat.S_ISREG(status.st_mode):
-                raise Unreachable(NOT_A_FILE)
-            return status.st_size, str(status.st_mtime_ns)
         with file.explained("read"):
             info = file.fs.info(file.fs_path)
     if info["type"] != "file":
@@ -73,7 +68,7 @@ def size_and_version(file: Location) -> tuple[int, str]:
 
 def resolve(location: Location) -> Location:
     """The same place, as one inside a bundle if a folder on the way to it is one."""
-    if isinstance(location, InBundle):
+    if isinstance(location, InBundle) or not names_bundle(location.path):
         return location
     parts = location.path.split("/")
     for depth in range(2, len(parts)):
@@ -85,6 +80,19 @@ def resolve(location: Location) -> Location:
                 if str(error) not in (MISSING, NOT_A_FILE):  # those are a folder with such a name
                     raise
     return location
+
+
+def _on_disk(path: str) -> tuple[int, str]:
+    try:
+        status = os.stat(path)
+    except ValueError:  # no file can have such a name
+        raise Unreachable(MISSING) from None
+    except OSError:
+        with reaching():  # only now, as it would cost more than `stat`
+            raise
+    if not stat.S_ISREG(status.st_mode):
+        raise Unreachable(NOT_A_FILE)
+    return status.st_size, str(status.st_mtime_ns)
 
 
 def version_in(info: dict[str, Any]) -> str:

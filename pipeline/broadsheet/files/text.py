@@ -70,4 +70,4 @@ def plain_spaces(text: str) -> str:
 
 def plain_text(text: str) -> str:
     """As it would be typed in a query: `plain_spaces`, none at the ends, and accents joined to letters."""
-    return unicodedata.normalize("NFC", plain_spaces(text)).strip()
+    return (text if text.isascii() else unicodedata.normalize("NFC", plain_spaces(text))).strip()

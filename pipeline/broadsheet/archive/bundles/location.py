@@ -15,6 +15,7 @@ from broadsheet.errors import PageError
 from broadsheet.files.location import Location
 
 _READ = (".zip", ".cbz", ".tar", ".cbt")
+_ON_PATH = re.compile(f"({'|'.join(map(re.escape, _READ))})/", re.IGNORECASE)
 _REFUSED = re.compile(r"\.(tar\.(gz|bz2|xz|zst|lz4?|lzma|z)|t(gz|bz2?|xz|zst)|7z|rar|cb[r7])$", re.IGNORECASE)
 _COMPRESSED = (
     b"\x1f\x8b",
@@ -35,6 +36,11 @@ _LISTING = threading.Lock()
 def is_bundle(name: str) -> bool:
     """Whether it is named as a bundle that can be read. Documents and workbooks are ZIPs too."""
     return name.lower().endswith(_READ)
+
+
+def names_bundle(path: str) -> bool:
+    """Whether a folder on this path is named so."""
+    return bool(_ON_PATH.search(path))
 
 
 def is_packed(name: str) -> bool:
