@@ -1,9 +1,12 @@
+import re
 import subprocess
 import sys
 import time
 from collections import Counter
+from urllib.request import urlopen
 
 import psutil
+import pytest
 from distributed import get_task_stream
 
 import broadsheet
@@ -121,3 +124,16 @@ def test_dask_keeps_few_messages_of_finished_pages(run, client, tmp_path):
     streams = [client.scheduler_comm, *scheduler.client_comms.values(), *scheduler.stream_comms.values()]
     logs = [scheduler.transition_log, *(stream.recent_message_log for stream in streams)]
     assert max(map(len, logs)) == 10
+
+
+def test_the_dashboard_is_served_on_loopback(tmp_path, caplog):
+    pytest.importorskip("bokeh")
+    with local_client(1, dashboard=True):
+        (url,) = re.findall(r"Dashboard: (http://127.0.0.1:\d+/status)", caplog.text)
+        with urlopen(url) as reply:
+            assert b"bokeh" in reply.read().lower()
+        assert {c.laddr.ip for c in psutil.Process().net_connections() if c.status == "LISTEN"} == {
+            "127.0.0.1"
+        }
+    with pytest.raises(broadsheet.UsageError, match="for a local run"):
+        broadsheet.run(tmp_path, tmp_path / "out", scheduler="tcp://127.0.0.1:1", dashboard=True)

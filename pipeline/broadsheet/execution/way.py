@@ -10,7 +10,7 @@ from broadsheet.archive.source import Unreachable, fetch
 from broadsheet.execution.job import Job
 from broadsheet.execution.outcomes import LargePage, ManyPages, PageAttempt
 from broadsheet.execution.plan import Work
-from broadsheet.execution.worker import room_to_compute
+from broadsheet.execution.worker import free_memory, room_to_compute
 from broadsheet.layout import Layout
 from broadsheet.regions.coverage import mean_confidence, stray_ink
 from broadsheet.store.objects import write_page
@@ -24,12 +24,16 @@ if TYPE_CHECKING:
 def from_file(attempt: PageAttempt, method: "Method", job: Job) -> Record | ManyPages | LargePage:
     work = attempt.work
     stream = _fetch_file(work)
-    with room_to_compute(method, work.source.large):
+    with room_to_compute():
+        free_memory(method, if_needed=work.source.large)
         with stream, open_document(stream, work.page_count) as document:
             if work.page_count is None and document.page_count > 1:
                 return ManyPages(document.page_count)
             attempt.work = replace(work, page_count=work.page_count or 1)
-            sheet = method.prepare(document.page(work.index))  # decode, find the sheet, set it upright
+            scan = document.page(work.index)
+            free_memory(method, if_needed=scan.needs_room and not work.source.large)
+            sheet = method.prepare(scan)  # decode, find the sheet, set it upright
+            del scan  # it may hold the page at full size
             attempt.warnings += document.warnings
         if sheet.block and max(sheet.grey.shape) > job.tile_size:
             return LargePage(attempt, sheet, tile_grid(sheet.grey.shape, sheet.block, job.tile_size))
@@ -42,7 +46,7 @@ def from_tiles(
     attempt: PageAttempt, sheet: "Sheet", tiles: list[list[np.ndarray]], method: "Method", job: Job
 ) -> Record:
     """The rest of a large page's way, once other tasks have measured the texture of its tiles."""
-    with room_to_compute(method):
+    with room_to_compute():
         layout = method.finish(sheet, join_tiles(tiles))
         quality = _assess(sheet, layout, attempt)
     return _store(attempt, layout, quality, job)

@@ -51,15 +51,19 @@ def cores() -> threading.Semaphore:
 
 
 @contextmanager
-def room_to_compute(method: "Method | None" = None, large: bool = False) -> Iterator[None]:
-    """Wait for a core, which is not the page's time, and free what memory can be for a `large` file."""
+def room_to_compute() -> Iterator[None]:
+    """Wait for a core, which is not the page's time."""
     with ExitStack() as stack:
         with OFF_THE_CLOCK.get()():
             stack.enter_context(cores())
-        if large and method:
-            method.release_memory()
-            release_freed_memory()
         yield
+
+
+def free_memory(method: "Method", if_needed: bool) -> None:
+    """Give up what is kept from page to page for speed, before a file that takes much to decode."""
+    if if_needed:
+        method.release_memory()
+        release_freed_memory()
 
 
 @lru_cache(maxsize=4)
