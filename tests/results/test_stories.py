@@ -72,6 +72,13 @@ def test_a_manifests_role_column_can_still_be_queried(results):
     assert results.query(role="supplement").pages.page_id.tolist() == ["b.png"]
 
 
+def test_a_number_matches_however_a_manifest_spelt_it(tmp_path):
+    pages = {f"{n}.png": {"edition": cell} for n, cell in enumerate(["1", "1.0", "01", "10", "1a"])}
+    results = hand_store(tmp_path, pages, read=False)
+    assert results.query(edition=1).pages.edition.tolist() == ["1", "1.0", "01"]
+    assert results.query(edition="1").pages.edition.tolist() == ["1", "1.0"]
+
+
 def test_a_page_gives_back_its_layout_and_its_text(results):
     page, layout = results.page("a.png"), hand_layout()
     assert (page.regions, page.lines, page.stories, page.sheet) == (

@@ -46,7 +46,7 @@ def given_number(page: Row) -> int | None:
     """The page's number in its issue, if its file or its metadata says."""
     if (page["source_pages"] or 1) > 1:
         return page["source_page"]
-    cells = (str(page.get(name)).strip() for name in _NUMBER_COLUMNS)
+    cells = (str(page.get(name)).strip().removesuffix(".0") for name in _NUMBER_COLUMNS)
     return next((int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,9}", cell)), None)
 
 

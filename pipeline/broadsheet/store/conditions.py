@@ -97,7 +97,9 @@ def on_column(column: pa.Field, value: Any) -> Condition | None:
     if pa.types.is_list(column.type):
         raise UsageError(f"The column '{column.name}' holds outlines, and cannot be filtered by.")
     if not isinstance(value, tuple):
-        typed = [_typed(column, choice) for choice in choices_of(value)]
+        choices = choices_of(value)
+        typed = [_typed(column, choice) for choice in choices]
+        typed += [other for choice in choices for other in _other_spellings(choice)] if text else []
         return OneOf((column.name,), pa.array(typed, pa.string() if text else pa.float64()))
     if not (given := [end for end in ends_of(column.name, value) if end is not None]):
         return None
@@ -123,6 +125,14 @@ def as_text(value: Any) -> str:
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     return str(value)
+
+
+def _other_spellings(value: Any) -> list[str]:
+    """A manifest's cells stay text, where pandas writes the number 1 as "1.0" and people as "01"."""
+    if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
+        number = int(float(value))
+        return [f"{number}.0", *(f"{number:0{width}d}" for width in range(1, 7))]
+    return [f"{value}.0"] if isinstance(value, str) and value.isdecimal() else []
 
 
 def _typed(column: pa.Field, value: Any) -> str | float:

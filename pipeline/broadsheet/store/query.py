@@ -15,6 +15,8 @@ from broadsheet.store.records import INPUT_PREFIX, PAGES, REGIONS, STORIES
 from broadsheet.store.scan import scan_regions
 from broadsheet.store.words import story_texts
 
+# As pandas reads the catalog, since rules have none. Left as it is, its type would depend on the rows found.
+_STORY_ID = pa.field("story_id", pa.float64())
 _TEXT = pa.schema([("headline", pa.string()), ("text", pa.string())])
 
 
@@ -41,7 +43,8 @@ class Query:
 
     @cached_property
     def region_schema(self) -> pa.Schema:
-        return self._with_metadata(REGIONS) if self.joined else REGIONS
+        own = REGIONS.set(REGIONS.get_field_index(_STORY_ID.name), _STORY_ID)
+        return self._with_metadata(own) if self.joined else own
 
     @cached_property
     def story_schema(self) -> pa.Schema:
@@ -63,7 +66,12 @@ class Query:
         metadata = self._metadata(REGIONS, columns)
         pages = self._pages_by_own_columns(part, metadata.values())
         own = [name for name in REGIONS.names if name in (*columns, "page_id")]
-        return _joined(self.regions_of(part, pages, own), pages, metadata).select(columns)
+        regions = _joined(self.regions_of(part, pages, own), pages, metadata).select(columns)
+        if "story_id" not in columns:
+            return regions
+        return regions.set_column(
+            columns.index("story_id"), _STORY_ID, regions["story_id"].cast(_STORY_ID.type)
+        )
 
     def stories(self, part: Part, columns: list[str] | None = None) -> pa.Table:
         columns = columns or self.story_schema.names
