@@ -19,6 +19,7 @@ from broadsheet.text.upright import Frame
 
 _DPIS = (300, 400, 600, 200, 150)  # for a file in inches or millimetres whose page size is absent or wrong
 _SAME_SHAPE = 0.03
+_MOST_OVERLAP = 20  # pages' worth of boxes. The lines of a page skewed by 15° come to about ten.
 _SAMPLE = 200  # boxes
 _ENOUGH_TO_SHIFT = 100  # boxes, or one of the many tries would fit by chance
 _TOO_FEW = 12  # words, for a share of them to mean much
@@ -33,7 +34,8 @@ def fitted(ocr: Ocr, layout: Layout, grey: Callable[[int], np.ndarray]) -> Ocr |
     `grey(long_side)` decodes the page, and is called only in doubt.
     """
     frame = Frame.of(layout)
-    ways = list(_placings(ocr, layout))
+    room = _MOST_OVERLAP * layout.width * layout.height
+    ways = [boxes for boxes in _placings(ocr, layout) if (boxes[:, 2:] - boxes[:, :2]).prod(1).sum() <= room]
     if _is_scant(ocr):
         ways = [boxes for boxes in ways if _share_in_regions(boxes, layout, frame) >= 0.5]
         return moved(ocr, max(ways, key=lambda boxes: share_on_lines(boxes, layout, frame))) if ways else None

@@ -12,7 +12,7 @@ from broadsheet.text.formats.hocr import hocr_pages
 from broadsheet.text.formats.page_xml import page_xml_pages
 from broadsheet.text.ocr import Ocr
 
-MAX_BYTES = 128 << 20  # a page's ALTO has one or two million
+MAX_BYTES = 64 << 20  # a page's ALTO has one or two million
 _HEAD_BYTES = 1 << 16
 _SIGNS = {
     "alto": re.compile(rb"<(\w+:)?alto[\s>]", re.IGNORECASE),
