@@ -32,8 +32,8 @@ print(time.process_time())
 _QUERIES = """
 import sys, time, broadsheet
 results = broadsheet.open(sys.argv[1])
-results.search("loads the libraries")
-for query in sys.argv[2:]:
+results.search(sys.argv[2])  # loads the libraries
+for query in sys.argv[3:]:
     query, _, year = query.partition(" in ")
     started, cpu = time.perf_counter(), time.process_time()
     hits = (results.query(date=year) if year else results).search(query)
@@ -61,7 +61,7 @@ def search(_: str, scratch: Path, stories: int = 1_000_000) -> None:
         "a word with two errors": f"{long}~2",
         "two words, in one year of 100": f"{words[30]} {long} in 1914",
     }
-    lines = timed("-c", _QUERIES, out, *queries.values())[2].splitlines()
+    lines = timed("-c", _QUERIES, out, words[4000], *queries.values())[2].splitlines()
     rows = [
         [name, f"{int(found):,}", f"{float(wall):.2f}", f"{float(cpu):.2f}"]
         for name, (found, wall, cpu) in zip(queries, map(str.split, lines))

@@ -1,5 +1,7 @@
 """Finding the text that came with a page: an OCR file beside the image, or a PDF's text layer."""
 
+import errno
+import os
 import posixpath
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -7,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
-from broadsheet.archive.reach import MISSING, REFUSED, Unreachable, read_file
+from broadsheet.archive.reach import MISSING, Unreachable, read_file
 from broadsheet.archive.source import LARGE_BYTES, open_source, printable
 from broadsheet.errors import PageError
 from broadsheet.files.location import Location
@@ -38,6 +40,7 @@ _IMAGES = (
     ".jpeg",
     ".png",
 )  # any other file is opened, to see if it is a PDF
+_NO_SUCH_FILE = (MISSING, *map(os.strerror, (errno.ENAMETOOLONG, errno.EISDIR, errno.ENOTDIR)))
 _PARSING = threading.Lock()
 
 Row = Mapping[str, Any]
@@ -71,17 +74,13 @@ def deliveries(image: Location, row: Row, run: str) -> Iterator[Delivery]:
         try:
             if (found := reader(file)) and (found[1].words or found[1].unplaced):
                 yield Delivery(name, *found)
+        except Unreachable as error:
+            if not any(cause in str(error) for cause in _NO_SUCH_FILE):
+                refused.append(Delivery(name, problem=str(error)))
         except PageError as error:
-            if str(error) == REFUSED:
-                refused.append(Delivery(name, problem=REFUSED))
-            elif str(error) != MISSING and not (isinstance(error, Unreachable) and _cannot_exist(error)):
-                yield Delivery(name, problem=str(error))
+            yield Delivery(name, problem=str(error))
     if len(refused) < len(BESIDE) // 2:  # or it is a bucket that may not be listed, where 403 means 404
         yield from refused
-
-
-def _cannot_exist(error: Unreachable) -> bool:
-    return any(cause in str(error) for cause in ("name too long", "Is a directory", "Not a directory"))
 
 
 def _from_file(index: int, count: int, run: str, file: Location) -> tuple[str, Ocr] | None:
