@@ -7,6 +7,8 @@ from html import escape
 
 from PIL import Image
 
+_TALLEST = 810  # pixels; a longer picture scrolls
+
 
 def jpeg(image: Image.Image, quality: int = 75) -> bytes:
     stream = io.BytesIO()
@@ -18,7 +20,8 @@ def figure(image: Image.Image, caption: str) -> str:
     data = base64.b64encode(jpeg(image)).decode()
     return (
         f'<figure style="margin:6px;width:{max(image.width, 160)}px;max-width:100%">'
-        f'<img src="data:image/jpeg;base64,{data}" alt="{escape(caption)}">'
+        f'<div style="max-height:{_TALLEST}px;overflow-y:auto">'
+        f'<img src="data:image/jpeg;base64,{data}" alt="{escape(caption)}"></div>'
         f'<figcaption style="font-size:11px;overflow-wrap:anywhere">{escape(caption)}</figcaption></figure>'
     )
 

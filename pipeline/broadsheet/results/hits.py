@@ -14,6 +14,7 @@ from broadsheet.results import display
 from broadsheet.results.cutting import cut
 from broadsheet.results.page import Page
 from broadsheet.results.selection import Selection
+from broadsheet.results.stored import legible_side
 from broadsheet.results.upright import turned
 from broadsheet.store.conditions import STORY_KIND, OneOf
 from broadsheet.store.query import Query, metadata_columns
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SHOWN = 6  # hits in a notebook; each needs its page decoded
-_SIDE = 700
 _COLUMNS = ["page_id", "story_id", "region_id", "kind", "score", "headline", "snippet", "text"]
 
 
@@ -59,8 +59,9 @@ class Hit(Match):
             + display.note(", ".join([*facts, f"{self.kind} {self.story_id or self.region_id}"]))
         )
         try:
+            item = self._item(page)
             with page._scan() as scan:
-                picture = page._thumbnail(scan, self._item(page), _SIDE, True, self._words(page))
+                picture = page._thumbnail(scan, item, legible_side(page, item), True, self._words(page))
         except BroadsheetError as error:
             return words + display.note(f"{self.page_id}: {error}")
         return display.side_by_side([display.figure(picture, self.page_id), words])

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 from broadsheet.errors import BroadsheetError
 from broadsheet.layout import Region, Story
 from broadsheet.results import display
+from broadsheet.results.upright import Boxed, Upright
 from broadsheet.text.page import running_text
 
 if TYPE_CHECKING:
     from broadsheet.results.page import Page
 
-REGION_SIDE, STORY_SIDE = 500, 800  # pixels, as a notebook shows them
+_REGION_SIDE = 500  # pixels, as a notebook shows it
+_STORY_WIDTH = 600
+_LEGIBLE_PAGE = 2400  # the long side at which a newspaper's body type can be read
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +31,7 @@ class StoredRegion(Region):
 
     def _repr_html_(self) -> str:
         table = display.facts({f.name: getattr(self, f.name) for f in fields(Region) if f.repr})
-        return _beside_picture(self, REGION_SIDE, table)
+        return _beside_picture(self, _REGION_SIDE, table)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +57,7 @@ class StoredStory(Story):
         return super().__repr__().replace(type(self).__name__, "Story", 1)
 
     def _repr_html_(self) -> str:
-        return _beside_picture(self, STORY_SIDE, display.prose(self.text or ""))
+        return _beside_picture(self, legible_side(self._page, self), display.prose(self.text or ""))
 
 
 def headline_of(page: "Page", story_id: int) -> str | None:
@@ -63,6 +66,13 @@ def headline_of(page: "Page", story_id: int) -> str | None:
     heads = {row["region_id"] for row in page._region_rows if row["role"] == "headline"}
     words = (word for word in page._text.story_words(story_id) if word.region_id in heads)
     return " ".join(running_text(words).split()) or None
+
+
+def legible_side(page: "Page", item: Boxed) -> int:
+    """The long side at which to show a story: legibly, however long it is, if its width allows."""
+    x0, y0, x1, y1 = Upright(page.width, page.height, page.orientation).box(item)
+    scale = min(_LEGIBLE_PAGE / max(page.width, page.height), _STORY_WIDTH / (x1 - x0))
+    return max(round(scale * max(x1 - x0, y1 - y0)), _REGION_SIDE)
 
 
 def _values(item: object, kind: type) -> list[Any]:
