@@ -1,4 +1,4 @@
-"""A drawn page's words as a library's OCR would give them: in blocks, with no roles, stories or true order."""
+"""A drawn page's words as a library's OCR would give them: in blocks, with no stories or true order."""
 
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
