@@ -10,11 +10,12 @@ import pytest
 from distributed import get_task_stream
 
 import broadsheet
-from broadsheet.execution import tasks, way
+from broadsheet.execution import driver, fanout, tasks, way
 from broadsheet.execution.cluster import local_client
 from broadsheet.execution.driver import Driver
 from tests.pages import assert_same_results, save, save_archive
 from tests.processes import cli
+from tests.store.test_store import save_volume
 
 
 def stages(stream):
@@ -43,6 +44,22 @@ def test_the_window_is_bounded_and_no_pixels_reach_the_driver(run, tmp_path, mon
     monkeypatch.setattr(Driver, "_resolve", watched)
     assert run(tile_size=300).done == 20
     assert max(flying) <= 8 and kinds == {tuple, tasks.Record}
+
+
+def test_a_large_cluster_gets_pages_in_batches_with_the_same_result(client, run, tmp_path, monkeypatch):
+    save_archive(tmp_path / "in", 12)
+    save(tmp_path / "in/p001-large.png", size=(600, 800))
+    save_volume(tmp_path / "in/p002-volume.tif", 2)
+    (tmp_path / "in/p003-empty.png").touch()
+    run(out=tmp_path / "singly", block_size=10, tile_size=700)
+    monkeypatch.setattr(fanout, "_BATCH_FROM_THREADS", 1)
+    monkeypatch.setattr(driver, "_TASKS_PER_THREAD", 1)
+    with get_task_stream(client) as stream:
+        summary = run(block_size=10, tile_size=700)
+    assert (
+        (summary.done, summary.failed) == (15, 1) and stages(stream)["pages"] and stages(stream)["join"] == 1
+    )
+    assert_same_results(tmp_path / "out", tmp_path / "singly")
 
 
 def test_one_worker_with_small_tiles_gives_the_same_masks(run, tmp_path):

@@ -21,7 +21,7 @@ from broadsheet.files.outage import Wait, at_once, patiently
 from broadsheet.process.notices import say
 
 BEFORE_NEW_PAGES = 1  # a priority: pages that hold memory, or have waited once already, go first
-_PAGES_PER_THREAD = 4  # two may wait to be gathered, while one runs and one stands behind it
+_TASKS_PER_THREAD = 4  # two may wait to be gathered, while one runs and one stands behind it
 _POLL_SECONDS, _GATHER_SECONDS = 0.1, 0.5
 _CENSUS_SECONDS = 2.0
 _UNMANNED_SECONDS = 5.0  # without a worker before that is said; a nanny replaces its own sooner
@@ -119,13 +119,20 @@ class Driver:
         room = 0 if self._unlucky else max(window - len(self._flying), 0)
         self._put_off.sort(key=lambda entry: entry[0])
         works = [work for due, work in self._put_off[:room] if due <= now]
-        # A few objects that stay out of reach hold up no others.
-        fresh = self._backlog.take(room - len(works)) if len(self._put_off) < window else []
         del self._put_off[: len(works)]
         for work in works:
             if work.deaths:
                 self._retry_alone(work)
-        if works := [*(work for work in works if not work.deaths), *fresh]:
+        self._start([work for work in works if not work.deaths])
+        if len(self._put_off) + len(works) < window:  # a few objects that stay out of reach hold up no others
+            self._start_new(room - len(works))
+
+    def _start_new(self, room: int) -> None:
+        """Give the cluster at most this many tasks from the backlog."""
+        self._start(self._backlog.take(room))
+
+    def _start(self, works: list[Any]) -> None:
+        if works:
             for future, work in zip(self._map(self._task.do, works, job=self._job), works):
                 self._watch(future, work)
 
@@ -141,7 +148,7 @@ class Driver:
         if work.deaths >= _CALM_AFTER_DEATHS:
             self._unlucky.add(future)
 
-    def _map(self, do: Callable[..., object], *arguments: Sequence[Any], **options: Any) -> list[Future]:
+    def _map(self, do: Callable[..., object], /, *arguments: Sequence[Any], **options: Any) -> list[Future]:
         keys = [f"{do.__name__}-{self._job.run}{next(self._numbers):x}" for _ in arguments[0]]
         self._check_connection()
         return self._client.map(do, *arguments, key=keys, **options)
@@ -182,7 +189,7 @@ class Driver:
                 raise _scheduler_lost() from error
             self._next_census = time.monotonic() + _CENSUS_SECONDS
             self._say_if_unmanned()
-        return _PAGES_PER_THREAD * max(self.threads, 1)
+        return _TASKS_PER_THREAD * max(self.threads, 1)
 
     def _say_if_unmanned(self) -> None:
         if self.threads:

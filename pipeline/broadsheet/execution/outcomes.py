@@ -47,6 +47,10 @@ class LargePage:
         return self.sheet.grey.nbytes
 
 
+class TooLarge:
+    """A page in a batch needs tiles, and so a task of its own."""
+
+
 def failure(work: Work, error: str) -> Record:
     """Of a page that hung or lost its process, for which the disk or the cluster may be to blame."""
     return _failed(work, error, 0, unreachable=True)

@@ -31,6 +31,16 @@ class Work:
 
 
 @dataclass(frozen=True)
+class Batch:
+    """Pages that share a task."""
+
+    works: list[Work]
+
+    def __dask_tokenize__(self) -> object:
+        return self.works[0].__dask_tokenize__()
+
+
+@dataclass(frozen=True)
 class Redo:
     """Which pages are done again although their file has not changed."""
 

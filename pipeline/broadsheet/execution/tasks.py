@@ -1,14 +1,16 @@
 """What the workers of `run` are given: a page's whole way, or its tiles and their join."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from broadsheet.errors import BroadsheetError
 from broadsheet.execution import way
 from broadsheet.execution.job import Job
-from broadsheet.execution.outcomes import LargePage, ManyPages, PageAttempt
-from broadsheet.execution.plan import Work
+from broadsheet.execution.outcomes import LargePage, ManyPages, PageAttempt, TooLarge
+from broadsheet.execution.plan import Batch, Work
 from broadsheet.execution.worker import method_for
 from broadsheet.store.records import Record
 
@@ -19,6 +21,18 @@ def page(work: Work, job: Job) -> Record | ManyPages | LargePage:
     with attempt.step(job):
         return way.from_file(attempt, method, job)
     return attempt.failed()
+
+
+def pages(batch: Batch, job: Job, do: Callable[[Work, Job], object]) -> list[object]:
+    """The outcome of `do` for each, or the error that it raised. No pixels are among them."""
+
+    def outcome_of(work: Work) -> object:
+        try:
+            return TooLarge() if isinstance(outcome := do(work, job), LargePage) else outcome
+        except BroadsheetError as error:
+            return error
+
+    return list(map(outcome_of, batch.works))
 
 
 def count_tiles(large: LargePage) -> tuple[int, int]:
