@@ -52,8 +52,8 @@ def tesseract() -> dict[str, Finder]:
     return {f"Tesseract {peer.version}": lambda page: peer.outlines(page.grey(max(page.width, page.height)))}
 
 
-def compare(truth: str, peers: dict[str, Finder]) -> None:
-    finders = {f"`{name}`": finder(name) for name in METHODS} | peers
+def compare(truth: str, methods: list[str], peers: dict[str, Finder]) -> None:
+    finders = {f"`{name}`": finder(name) for name in methods} | peers
     cv2.setNumThreads(1)
     threadpool_limits(1)
     pages = read_truth(Location.of(truth))
@@ -101,10 +101,11 @@ def draw_all(picture: Path) -> None:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("truth")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--picture", type=Path)
     parser.add_argument("--no-tesseract", action="store_true", help="it takes nearly half of the time")
     args = parser.parse_args()
-    compare(args.truth, {} if args.no_tesseract else tesseract())
+    compare(args.truth, args.methods, {} if args.no_tesseract else tesseract())
     if args.picture:
         draw_all(args.picture)
 

@@ -51,7 +51,7 @@ class Contents:
                 parts.setdefault(below[0], []).append(
                     pd.read_parquet(io.BytesIO(server.get(f"{store}/{name}")))
                 )
-            elif folder in ("pages", "words"):
+            elif folder in ("pages", "lines", "words"):
                 objects[name] = etag
             else:
                 others.add(folder)
