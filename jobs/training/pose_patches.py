@@ -16,7 +16,10 @@ from broadsheet.files.location import Location
 from broadsheet.layout import PICTURE, TEXT
 from broadsheet.sheet.pose import NO_PRINT, PATCH, PITCH, UPRIGHT, VERTICAL
 from broadsheet.sheet.typesize import PREVIEW_SIDE, lines_per_page
+from broadsheet.synthetic.forme import Stock
+from broadsheet.synthetic.page import draw_page
 from broadsheet.synthetic.pictures import draw_picture
+from broadsheet.synthetic.typeface import script_of
 
 Patches = tuple[np.ndarray, int]  # (n, PATCH, PATCH) and their class
 
@@ -68,6 +71,7 @@ SCRIPTS: dict[str, tuple[int, str, str | range]] = {
         )
     },
 }
+_CONFUSED = ["latin", "cyrillic", "hebrew"] * 2 + ["latin", "greek", "arabic", "armenian", "georgian", "thai", "devanagari"]
 SQUARE_SCRIPTS = ("chinese", "japanese", "korean")  # no spaces, and often set in columns
 
 
@@ -98,6 +102,23 @@ def from_fonts(fonts: list[Path], rng: np.random.Generator, count: int) -> Itera
         yield cut(rng, grey, pitch, rng.uniform(60, 360, (200, 2)), 70), VERTICAL if vertical else UPRIGHT
 
 
+def from_drawn_pages(fonts: list[Path], rng: np.random.Generator, count: int) -> Iterator[Patches]:
+    """Whole pages, and blocks of type, in the scripts that are most easily taken to be upside-down."""
+    for script in rng.choice(_CONFUSED, count):
+        font = None if script == "latin" and rng.random() < 0.3 else str(choose_font(rng, fonts, script))
+        if script_of(font) or script == "latin":
+            pitch = rng.uniform(10, 22)
+            page = draw_page(rng, 600, 800, pitch, 2, Stock((font,), (font,)))
+            text = np.zeros(page.grey.shape, bool)[::4, ::4]
+            for kind, (x0, y0, x1, y1) in page.truth:
+                text[y0 // 4 : y1 // 4, x0 // 4 : x1 // 4] = kind == TEXT
+            for _ in range(4 * text.any()):
+                yield cut(rng, page.grey, pitch, np.argwhere(text)[:, ::-1] * 4, 60), UPRIGHT
+        grey, pitch = set_type(rng, fonts, script, (420, 420))
+        for _ in range(2):
+            yield cut(rng, grey, pitch, rng.uniform(60, 360, (200, 2)), 60), UPRIGHT
+
+
 def without_print(rng: np.random.Generator, count: int) -> Iterator[Patches]:
     """Pictures, cloth, grain, the edges of things, and the marks on a ruler."""
     for kind in rng.integers(5, size=count):
@@ -119,6 +140,15 @@ def without_print(rng: np.random.Generator, count: int) -> Iterator[Patches]:
         yield cut(rng, grey, PITCH, rng.uniform(40, 200, (200, 2)), 40), NO_PRINT
 
 
+def choose_font(rng: np.random.Generator, fonts: list[Path], script: str) -> Path:
+    names = SCRIPTS[script][1].split()
+    family = rng.choice([name for name in names if any(file.name.startswith(name) for file in fonts)])
+    files = [file for file in fonts if file.name.startswith(family)]
+    if rng.random() < 0.75:
+        files = [file for file in files if not re.search("Ital|Obl|_R.?I", file.name)] or files
+    return files[rng.integers(len(files))]
+
+
 def set_type(
     rng: np.random.Generator,
     fonts: list[Path],
@@ -129,11 +159,7 @@ def set_type(
 ) -> tuple[np.ndarray, float]:
     """Random words of a script, black on white, and the pitch of their lines."""
     _, names, source = SCRIPTS[script]
-    family = rng.choice([name for name in names.split() if any(f.name.startswith(name) for f in fonts)])
-    files = [file for file in fonts if file.name.startswith(family)]
-    if rng.random() < 0.75:
-        files = [file for file in files if not re.search("Ital|Obl|_R.?I", file.name)] or files
-    font = ImageFont.truetype(files[rng.integers(len(files))], em)
+    font = ImageFont.truetype(choose_font(rng, fonts, script), em)
     letters, marks = _letters(source)
     pitch = em * rng.uniform(1.0, 1.7 if script in SQUARE_SCRIPTS or marks else 1.45)
     draw = ImageDraw.Draw(image := Image.new("L", size, 255))

@@ -1,9 +1,10 @@
-"""Train the model that tells which way print lies. See docs/scans.md.
+"""Train the two models that tell which way print lies. See docs/scans.md.
 
-python -m jobs.training.train_pose CORPUS FONTS... [--out FILE]
+python -m jobs.training.train_pose CORPUS FONTS... [--out FOLDER]
 """
 
 import argparse
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
@@ -12,29 +13,26 @@ import torch
 from torch import nn
 
 from broadsheet.sheet import pose
-from jobs.training.pose_patches import from_corpus, from_fonts, without_print
+from jobs.training.pose_patches import Patches, from_corpus, from_drawn_pages, from_fonts, without_print
 
-SHIPPED = Path(__file__).parents[2] / "pipeline/broadsheet/models" / pose.MODEL
+SHIPPED = Path(__file__).parents[2] / "pipeline/broadsheet/models"
 WIDTHS = (16, 32, 48, 64)
 BATCH = 128
-# The shares of a batch that lie each way, in the order of the model's classes. VERTICAL is upright too.
-SHARES = (0.34, 0.2, 0.17, 0.06, 0.09, 0.14)
+# The shares of a batch that lie each way, in the order of the models' classes. VERTICAL is upright too.
+EVERY_WAY, BOTH_ENDS = (0.34, 0.2, 0.17, 0.06, 0.09, 0.14), (0.5, 0.5)
 
 
-def gather(corpus: Path, folders: list[Path], rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    fonts = sorted(file for folder in folders for file in folder.rglob("*.[ot]t[fc]"))
-    parts = list(
-        chain(from_corpus(corpus / "train", rng), from_fonts(fonts, rng, 1800), without_print(rng, 500))
-    )
+def joined(*sources: Iterable[Patches]) -> tuple[np.ndarray, np.ndarray]:
+    parts = list(chain(*sources))
     classes = np.concatenate([np.full(len(patches), kind) for patches, kind in parts])
     return np.concatenate([patches for patches, _ in parts]), classes
 
 
 def posed(
-    patches: np.ndarray, classes: np.ndarray, rng: np.random.Generator
+    patches: np.ndarray, classes: np.ndarray, shares: tuple[float, ...], rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Upright patches laid every way, and the class that each then has."""
-    values, ways = pose.standardized(patches), rng.choice(len(SHARES), len(patches), p=SHARES)
+    """Upright patches laid other ways, and the class that each then has."""
+    values, ways = pose.standardized(patches), rng.choice(len(shares), len(patches), p=shares)
     for index, way in enumerate(ways):
         patch = values[index]
         if way == pose.SIDEWAYS:
@@ -47,20 +45,40 @@ def posed(
     return values, np.where((classes == pose.NO_PRINT) | (ways == pose.UPRIGHT), classes, ways)
 
 
-def fit(patches: np.ndarray, classes: np.ndarray, steps: int, rng: np.random.Generator) -> nn.Sequential:
+def new_network() -> nn.Sequential:
     layers: list[nn.Module] = []
     for before, after, (side, stride) in zip((1, *WIDTHS), WIDTHS, pose.LAYERS):
         layers += [nn.Conv2d(before, after, side, stride, bias=False), nn.BatchNorm2d(after), nn.ReLU(True)]
-    network = nn.Sequential(
-        *layers, nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(WIDTHS[-1], pose.CLASSES)
-    )
-    network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return nn.Sequential(*layers, nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(WIDTHS[-1], pose.CLASSES))
+
+
+def folded(network: nn.Sequential) -> nn.Sequential:
+    """The same function, without batch normalization."""
+    layers: list[nn.Module] = []
+    for layer in network.eval():
+        if isinstance(layer, nn.BatchNorm2d) and isinstance(before := layers[-1], nn.Conv2d):
+            layers[-1] = nn.utils.fuse_conv_bn_eval(before, layer)
+        else:
+            layers.append(layer)
+    return nn.Sequential(*layers)
+
+
+def fit(
+    network: nn.Sequential,
+    patches: np.ndarray,
+    classes: np.ndarray,
+    shares: tuple[float, ...],
+    steps: int,
+    rate: float,
+) -> nn.Sequential:
+    rng = np.random.default_rng(1)
+    network.train().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.02)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 0.012, total_steps=steps, pct_start=0.15)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, rate, total_steps=steps, pct_start=0.15)
     right = []
     for step in range(1, steps + 1):
         chosen = rng.integers(len(patches), size=BATCH)
-        values, wanted = map(torch.from_numpy, posed(patches[chosen], classes[chosen], rng))
+        values, wanted = map(torch.from_numpy, posed(patches[chosen], classes[chosen], shares, rng))
         scores = network(values[:, None])
         optimizer.zero_grad()
         nn.functional.cross_entropy(scores, wanted).backward()
@@ -69,16 +87,20 @@ def fit(patches: np.ndarray, classes: np.ndarray, steps: int, rng: np.random.Gen
         right.append(float((scores.argmax(1) == wanted).float().mean()))
         if step % 500 == 0:
             print(f"step {step}: {np.mean(right[-500:]):.3f} of patches right", flush=True)
-    return network.eval()
+    return folded(network)
+
+
+def fit_ends(network: nn.Sequential, patches: np.ndarray, classes: np.ndarray, fonts: list[Path]) -> nn.Sequential:
+    """Narrow the first model to one question, on pages of which far fewer are in the Latin alphabet."""
+    printed = patches[classes != pose.NO_PRINT][::2]
+    patches = np.concatenate([printed, joined(from_drawn_pages(fonts, np.random.default_rng(2), 420))[0]])
+    return fit(network, patches, np.full(len(patches), pose.UPRIGHT), BOTH_ENDS, 8000, 0.004)
 
 
 def save(network: nn.Sequential, file: Path) -> None:
-    """Each layer as a matrix over (row, column, channel) and a bias, with batch normalization folded in."""
-    layers = [nn.utils.fuse_conv_bn_eval(network[3 * n], network[3 * n + 1]) for n in range(len(WIDTHS))]  # type: ignore[type-var,arg-type]
-    arrays = []
-    for layer in (*layers, network[-1]):
-        weight, bias = (values.detach().numpy() for values in layer.parameters())
-        arrays += [np.moveaxis(weight, 1, -1).reshape(len(bias), -1).T, bias]
+    """Each layer as a matrix over (row, column, channel), and a bias."""
+    arrays = [values.detach().numpy() for values in network.parameters()]
+    arrays[::2] = [np.moveaxis(weight, 1, -1).reshape(len(weight), -1).T for weight in arrays[::2]]
     np.savez(file, *(np.ascontiguousarray(array, np.float16) for array in arrays))
 
 
@@ -87,11 +109,16 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("fonts", type=Path, nargs="+", help="folders of fonts")
     parser.add_argument("--out", type=Path, default=SHIPPED)
-    parser.add_argument("--steps", type=int, default=12_000)
     args = parser.parse_args()
     torch.manual_seed(0)
-    patches, classes = gather(args.corpus, args.fonts, np.random.default_rng(0))
-    save(fit(patches, classes, args.steps, np.random.default_rng(1)), args.out)
+    fonts = sorted(file for folder in args.fonts for file in folder.rglob("*.[ot]t[fc]"))
+    rng = np.random.default_rng(0)
+    patches, classes = joined(
+        from_corpus(args.corpus / "train", rng), from_fonts(fonts, rng, 1800), without_print(rng, 500)
+    )
+    network = fit(new_network(), patches, classes, EVERY_WAY, 12_000, 0.012)
+    save(network, args.out / pose.MODEL)
+    save(fit_ends(network, patches, classes, fonts), args.out / pose.ENDS_MODEL)
 
 
 if __name__ == "__main__":

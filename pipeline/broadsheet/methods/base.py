@@ -1,6 +1,6 @@
 """The interface of a method: what it reads, and the two steps around the texture tiles."""
 
-from abc import ABC
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -53,13 +53,13 @@ class Method(ABC):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 
+    @abstractmethod
     def working_sheet(self, page: Page) -> Sheet:
         """Decode the page, which is upright and dark on light, at the size that the method works on."""
-        raise NotImplementedError
 
+    @abstractmethod
     def find_layout(self, sheet: Sheet, features: np.ndarray) -> Layout:
         """Find the regions, given the GLCM features of the sheet's blocks (empty if it has none)."""
-        raise NotImplementedError
 
     def release_memory(self) -> None:  # noqa: B027 (most methods keep none)
         """Give up what is kept from page to page for speed, to make room for a large file."""

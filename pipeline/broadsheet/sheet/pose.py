@@ -1,4 +1,4 @@
-"""Which way the print in a small patch lies. A network of 22,000 weights says so: see docs/scans.md."""
+"""Which way the print in a small patch lies. Networks of 22,000 weights say so: see docs/scans.md."""
 
 from functools import cache
 from importlib.resources import files
@@ -7,6 +7,8 @@ import cv2
 import numpy as np
 
 MODEL = "pose.npz"
+# Several scripts look like the Latin alphabet on its head. This one is asked nothing but which end is up.
+ENDS_MODEL = "pose-ends.npz"
 PATCH = 40  # pixels along a side
 PITCH = 11  # of the lines in a patch. The model has seen 7 to 25
 LAYERS = ((5, 2), (3, 2), (3, 1), (1, 1))  # each convolution's side and stride
@@ -37,14 +39,14 @@ def standardized(patches: np.ndarray) -> np.ndarray:
     return values / (np.sqrt(np.square(values).mean(axis=(1, 2), keepdims=True)) + 0.5)
 
 
-def chances(patches: np.ndarray) -> np.ndarray:
+def chances(patches: np.ndarray, model: str = MODEL) -> np.ndarray:
     """(n, CLASSES): how likely each of the uint8 patches is to be of each class."""
-    batches = [_forward(patches[start : start + _BATCH]) for start in range(0, len(patches), _BATCH)]
+    batches = [_forward(patches[start : start + _BATCH], model) for start in range(0, len(patches), _BATCH)]
     return np.concatenate(batches) if batches else np.empty((0, CLASSES))
 
 
-def _forward(patches: np.ndarray) -> np.ndarray:
-    *convolutions, (last_weight, last_bias) = _layers()
+def _forward(patches: np.ndarray, model: str) -> np.ndarray:
+    *convolutions, (last_weight, last_bias) = _layers(model)
     values = standardized(patches).reshape(*patches.shape, 1)
     for (weight, bias), (side, stride) in zip(convolutions, LAYERS):
         count, size, _, channels = values.shape
@@ -62,7 +64,7 @@ def _forward(patches: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _layers() -> list[tuple[np.ndarray, np.ndarray]]:
-    with (files("broadsheet") / "models" / MODEL).open("rb") as stream, np.load(stream) as stored:
+def _layers(model: str) -> list[tuple[np.ndarray, np.ndarray]]:
+    with (files("broadsheet") / "models" / model).open("rb") as stream, np.load(stream) as stored:
         arrays = [stored[name].astype(np.float32) for name in stored.files]
     return list(zip(arrays[::2], arrays[1::2]))

@@ -32,7 +32,7 @@ def find_lean(grey: np.ndarray) -> tuple[float, float]:
     lines = _sharpest(rises, coarse + np.arange(-1, 1.1, 0.5), _STRIPS_TOGETHER, 0) or coarse
     # Gutters and rules run the length of the page, so they give the columns' lean far more exactly.
     busy = cv2.threshold(cv2.absdiff(inner[1:], inner[:-1]), 24, 0, cv2.THRESH_TRUNC)[1]
-    bands = _strips(cv2.transpose(busy))
+    bands = _bands(busy)
     angles = -lines + np.arange(-_SHEAR_DEGREES, _SHEAR_DEGREES + 0.01, 0.08)
     columns = _sharpest(bands[:, 4:] - bands[:, :-4], angles, len(bands))
     return float(np.tan(np.radians(lines))), float(np.tan(np.radians(-lines if columns is None else columns)))
@@ -84,6 +84,13 @@ def _strips(image: np.ndarray) -> np.ndarray:
     count = image.shape[1] // _STRIP
     means = cv2.resize(image[:, : count * _STRIP], (count, len(image)), interpolation=cv2.INTER_AREA)
     return cv2.transpose(means).astype(np.float32)
+
+
+def _bands(image: np.ndarray) -> np.ndarray:
+    """The profile along each horizontal band, a band to a row."""
+    count = len(image) // _STRIP
+    sums = image[: count * _STRIP].reshape(count, _STRIP, -1).sum(axis=1, dtype=np.uint16)
+    return np.rint(sums * np.float32(1 / _STRIP))
 
 
 def _sharpest(
