@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from broadsheet.reading.graphnet import sigmoid, softmax
+from broadsheet.reading.joining import lines_of
 from broadsheet.reading.neighbours import bounds_of, groups_of, least
 from broadsheet.reading.roles import ADVERT, BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE, Lines
 from broadsheet.reading.surroundings import ABOVE
@@ -48,7 +49,7 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
     low, high = np.sort(sizes[pairs, 1], axis=1).T
     apart = (boxes[pairs[:, 1], 0] - boxes[pairs[:, 0], 2] > 1.5 * low) | (high > 2.2 * low)
     apart &= chances[pairs, HEADER].max(axis=1) > 0.5
-    line = groups_of(pairs[lines.beside & (together > 0.5) & clean & ~apart], len(boxes))
+    line = lines_of(pairs[lines.beside & (together > 0.5) & clean & ~apart], boxes)
     votes = np.zeros((line.max() + 1, DIRT))
     np.add.at(votes, line, chances[:, :DIRT] * weights[:, None])
     roles, line_boxes = votes.argmax(axis=1), bounds_of(boxes, line, len(votes))

@@ -7,7 +7,7 @@ from broadsheet.process.compiled import inlined, kernel
 from broadsheet.reading.ink import Ink
 
 STEP = 4  # pixels across one slice of the page
-_SMEAR, _BLUR = 2.2, 0.17  # along and across the line, in pitches
+_SMEAR, _BLUR = 2.2, 0.14  # along and across the line, in pitches
 _FAINTEST = 0.025  # the share of ink at which a ridge ends
 _TOUCHING = 1.25  # pitches: a taller mark is letters of several lines
 
@@ -25,7 +25,7 @@ def follow_ridges(
     decay = np.float32(np.exp(-STEP / (_SMEAR * pitch)))
     _smear(ink.runs, body, open_, decay, density, smeared, np.zeros(open_.shape[1], np.float32))
     smeared = cv2.GaussianBlur(smeared, (int(4.5 * _BLUR * pitch) | 1, 1), _BLUR * pitch, dst=density)
-    highest = cv2.dilate(smeared, np.ones((1, 2 * round(0.33 * pitch) + 1), np.uint8))
+    highest = cv2.dilate(smeared, np.ones((1, 2 * round(0.28 * pitch) + 1), np.uint8))
     floor = _FAINTEST * STEP * 2 / (1 - decay)
     slices, rows = np.divmod(np.flatnonzero((smeared >= highest) & (smeared > floor) & open_), open_.shape[1])
     ridges, owners = np.empty(len(rows), np.int64), np.full(open_.shape, -1, np.int32)

@@ -15,6 +15,7 @@ PARTS = ("headline", "body", "caption", "table", "illustration", "header", "dirt
 HEADLINE, BODY, CAPTION, TABLE, ILLUSTRATION, HEADER, DIRT = range(len(PARTS))
 ADVERT = len(PARTS)
 _STRIDES = (1, 1, 2, 4, 10, 1)  # how many lines up and down each layer listens
+_IN_ROOM = [0, 2, 9, 14]  # of `Lines.looks`: being a picture, stroke, size and being display type
 _RATIOS = 8  # the first columns of `Pieces.texture`, which are compared with the body's
 
 
@@ -61,7 +62,7 @@ def line_graph(page: Survey) -> Lines:
         (looks[:, 2:5] - looks[around.nearest[side], 2:5]) * (around.nearest[side] >= 0)[:, None]
         for side in (ABOVE, BELOW)
     ]
-    nodes = np.column_stack([looks, *differences, around.of_boxes(), _indents(around)])
+    nodes = np.column_stack([looks, *differences, around.of_boxes(), around.of_rooms(looks[:, _IN_ROOM]), _indents(around)])
     graph = Graph(
         nodes.astype(np.float32), _hops(around.nearest), pairs, np.column_stack(between).astype(np.float32)
     )

@@ -18,6 +18,7 @@ class Surroundings:
         self._cores = boxes + np.hstack([trim, -trim])
         self.stacked, self.abreast = (facing(turned(self._cores, side)) for side in (ABOVE, LEFT))
         self.nearest = [self._nearest(side) for side in range(4)]
+        self.room = page.rooms.holding(boxes)
         self._rules = [self._nearest_rules(side) for side in range(4)]
 
     def of_boxes(self) -> np.ndarray:
@@ -58,12 +59,33 @@ class Surroundings:
             columns.append(np.exp(-misfit / pitch / 2) * (ends[:, 0] > -_FAR))
         return np.array(columns, np.float32).T
 
+    def of_rooms(self, looks: np.ndarray) -> np.ndarray:
+        """Each box's room: its shape, how full it is, the box's place in it, and the mean of its `looks`."""
+        rooms, room, boxes, pitch = self.page.rooms, self.room, self.boxes, self.page.pitch
+        walls, sizes = rooms.boxes[room], boxes[:, 2:] - boxes[:, :2]
+        extent, held = walls[:, 2:] - walls[:, :2], np.bincount(room)[room]
+        insets = np.hstack([boxes[:, :2] - walls[:, :2], walls[:, 2:] - boxes[:, 2:]]) / pitch
+        columns = [
+            np.log(extent[:, 0] / self.measure),
+            np.log(extent[:, 1] / self.measure) * 0.7,
+            rooms.areas[room] / extent.prod(axis=1) * 4 - 3,
+            np.log(held) * 0.4,
+            (np.bincount(room, sizes.prod(axis=1))[room] / rooms.areas[room]).clip(0, 1.2) * 4 - 2,
+            *squashed(insets).T,
+            squashed(np.abs(insets[:, 0] - insets[:, 2])),
+            *(np.bincount(room, column)[room] / held for column in looks.T),
+            np.bincount(room, squashed(insets[:, ::2].min(axis=1)))[room] / held,
+            np.bincount(room, squashed(np.abs(insets[:, 0] - insets[:, 2])))[room] / held,
+        ]
+        return (np.array(columns) * (room > 0)).astype(np.float32).T
+
     def of_pairs(self, pairs: np.ndarray) -> np.ndarray:
         first, second = pairs.T
         a, b, pitch = self.boxes[first], self.boxes[second], self.page.pitch
         sizes = np.minimum(a[:, 2:] - a[:, :2], b[:, 2:] - b[:, :2])
         shared = np.minimum(a[:, 2:], b[:, 2:]) - np.maximum(a[:, :2], b[:, :2])
         columns = [
+            2 * (self.room[first] == self.room[second]),
             *squashed((b - a) / pitch).T,
             *squashed(np.abs(b - a) / pitch).T,
             *squashed((b[:, :2] - a[:, 2:]) / pitch).T,

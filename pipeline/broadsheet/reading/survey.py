@@ -9,6 +9,7 @@ from broadsheet.layout import PICTURE, RULE, TEXT
 from broadsheet.reading.ink import Ink, find_ink
 from broadsheet.reading.joining import mended
 from broadsheet.reading.pieces import Pieces, find_pieces
+from broadsheet.reading.rooms import Rooms, find_rooms
 from broadsheet.regions.gutters import find_gutters
 from broadsheet.regions.morphology import dilated, opened
 from broadsheet.regions.pictures import find_pictures
@@ -33,6 +34,8 @@ class Survey:
     down: np.ndarray
     sides: np.ndarray  # by cell, the chance of a column's side
     picture_chances: np.ndarray
+    text: np.ndarray  # by cell, whether it is likely to be in a region of text
+    rooms: Rooms
 
 
 def survey(grey: np.ndarray, classes: np.ndarray, side: np.ndarray, pitch: float, cell: int) -> Survey:
@@ -48,36 +51,23 @@ def survey(grey: np.ndarray, classes: np.ndarray, side: np.ndarray, pitch: float
     text = text_mask(classes, line)
     walls = find_gutters(side, classes[TEXT], line) | on_down | in_picture
     dashes, hairlines = _slight_rules(ink, classes[TEXT], pitch, cell)
-    usable = ~dashes & ~hairlines & (ink.heights < 0.2 * len(grey))
-    maps = (
-        cv2.blur(dilated(text, 3, 3).astype(np.float32), (3, 3)),
-        classes[TEXT],
-        classes[PICTURE],
-        classes[RULE],
+    printed = ink.at_centres(cv2.blur(dilated(text, 3, 3).view(np.uint8) * 255, (3, 3)), cell) / 255
+    chances = np.column_stack(
+        [printed, *(ink.at_centres(classes[kind], cell) for kind in (TEXT, PICTURE, RULE)), _darkness(ink, grey)]
     )
-    chances = np.column_stack([*(ink.at_centres(values, cell) for values in maps), _darkness(ink, grey)])
+    specks = (ink.areas < 0.035 * pitch**2) & (chances[:, 1] < 0.3) & (printed < 0.9)
+    usable = ~dashes & ~hairlines & ~specks & (ink.heights < 0.2 * len(grey))
     pieces = find_pieces(ink, usable, chances, walls, opened(~text, 2 * line, 1), cell, pitch)
     flat = (pieces.foot - pieces.top < 0.42 * pitch) & (pieces.base - pieces.waist < 0.24 * pitch)
     scraps = pieces.boxes[flat & (pieces.right - pieces.left > pitch)]
     pieces = mended(pieces[~flat], walls, ink.boxes[hairlines], cell)
     pictures, across, down = ([outline * cell for outline in found] for found in (pictures, across, down))
-    return Survey(
-        grey.shape[1],
-        len(grey),
-        pitch,
-        pieces,
-        pictures,
-        across + down,
-        np.concatenate([boxes_of(across), ink.boxes[dashes], scraps]),
-        np.concatenate([boxes_of(down), ink.boxes[hairlines]]),
-        side,
-        np.array(
-            [
-                classes[PICTURE][y0:y1, x0:x1].mean()
-                for x0, y0, x1, y1 in (boxes_of(pictures) // cell).astype(int)
-            ]
-        ),
-    )
+    level = np.concatenate([boxes_of(across), ink.boxes[dashes], scraps])
+    upright = np.concatenate([boxes_of(down), ink.boxes[hairlines]])
+    sure = [classes[PICTURE][y0:y1, x0:x1].mean() for x0, y0, x1, y1 in (boxes_of(pictures) // cell).astype(int)]
+    rooms = find_rooms(classes[RULE], level, upright, pitch, cell)
+    height, width = grey.shape
+    return Survey(width, height, pitch, pieces, pictures, across + down, level, upright, side, np.array(sure), text, rooms)
 
 
 def boxes_of(outlines: list[np.ndarray]) -> np.ndarray:
