@@ -10,11 +10,12 @@ import tempfile
 from pathlib import Path
 
 from broadsheet.process.tuning import collect_seldom, keep_freed_memory, one_thread
-from jobs.bench import catalog, ceiling, cost, growth, kernel, s3
+from jobs.bench import catalog, ceiling, cost, crowding, growth, kernel, release, s3, search
 from jobs.figures.tables import arguments
 
 PARTS = {
     "cost": cost.cost,
+    "release": release.release,
     "stages": cost.stages,
     "workers": cost.workers,
     "tiles": cost.tiles,
@@ -22,8 +23,10 @@ PARTS = {
     "kernel": kernel.kernel,
     "pages": growth.pages,
     "pixels": growth.pixels,
+    "crowding": crowding.crowding,
     "resume": catalog.resume,
     "query": catalog.query,
+    "search": search.search,
     "s3": s3.latency,
     "ceiling": ceiling.ceiling,
 }

@@ -19,9 +19,11 @@ from broadsheet.archive.source import open_source
 from broadsheet.files.location import Location
 from broadsheet.methods import choose_model
 from broadsheet.methods.base import PREVIEW_SIDE
-from broadsheet.methods.refined.inputs import BLOCK, texture_planes, working_sheet
-from broadsheet.methods.refined.method import layout_of
+from broadsheet.methods.refined.inputs import BLOCK, CELL, GUTTER, texture_planes, working_sheet
 from broadsheet.methods.refined.runtime import Model
+from broadsheet.reading.survey import survey
+from broadsheet.regions.assemble import layout_from_straight
+from broadsheet.regions.shapes import with_confidences
 from broadsheet.settings import Settings
 from broadsheet.store.arrays import write_arrays
 from broadsheet.texture.glcm import glcm_features
@@ -71,6 +73,7 @@ def stages(pages: str, scratch: Path) -> None:
     shipped, files, seconds = choose_model(Settings()), files_of(pages), dict[str, float]()
     assert shipped is not None
     model = Model(shipped.data, shipped.name)
+    assert model.reader is not None
 
     @contextmanager
     def stage(name: str) -> Iterator[None]:
@@ -83,7 +86,7 @@ def stages(pages: str, scratch: Path) -> None:
             with stage("decode"):
                 scan = document.page(0)
                 scan.grey(PREVIEW_SIDE)
-            with stage("measure type, scale, level, straighten"):
+            with stage("the sheet: find, turn, scale, level, straighten"):
                 sheet = working_sheet(scan)
         with stage("GLCM"):
             features = glcm_features(sheet.grey, (BLOCK, BLOCK))
@@ -91,8 +94,13 @@ def stages(pages: str, scratch: Path) -> None:
             planes = texture_planes(features)
         with stage("network"):
             probabilities = model.predict(sheet.grey, planes)
-        with stage("regions"):
-            layout = layout_of(probabilities, sheet)
+        with stage("pictures, rules and lines"):
+            page = survey(sheet.grey, probabilities[:GUTTER], probabilities[GUTTER], sheet.pitch, CELL)
+        with stage("roles, stories and outlines"):
+            shapes = with_confidences(model.reader.read(page), probabilities, CELL)
+        with stage("mask and layout"):
+            assert sheet.to_page is not None
+            layout = layout_from_straight(shapes, sheet.to_page, sheet.width, sheet.height, cell=CELL)
         with stage("write arrays"):
             write_arrays(Location.of(scratch), file.name, layout)
         if not number:  # the first go loads and compiles

@@ -1,4 +1,4 @@
-"""Rebuild the shipped model of `refined`, or train a trial one with some titles left out.
+"""Rebuild the network of `refined`, or a trial one with some titles left out. `train_reader` comes next.
 
 python -m jobs.training.train_model CORPUS pipeline/broadsheet/models/refined.onnx
 """
@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 import torch
 
+from broadsheet.training.defaults import FROM_SCRATCH
 from broadsheet.training.examples import Example
 from broadsheet.training.fit import CHECKPOINT_STEPS, Plan, fit
 from broadsheet.training.model_file import to_model_file
@@ -19,8 +20,7 @@ from broadsheet.training.pretrained import RESNET, load_pretrained
 from jobs.figures.tables import arguments
 from jobs.training.corpus import HELD_OUT, SHARES, load_examples
 
-STEPS = 10_000
-RATE = 3e-3
+STEPS, RATE = FROM_SCRATCH
 
 
 def train(examples: Sequence[Example], plan: Plan, model: Path, pretrained: Path | None = None) -> None:

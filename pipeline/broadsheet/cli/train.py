@@ -13,6 +13,7 @@ from broadsheet.cli.progress import progress_display, tracked
 from broadsheet.errors import BroadsheetError, UsageError
 from broadsheet.methods import METHODS
 from broadsheet.settings import DEFAULT_METHOD, Settings
+from broadsheet.training.defaults import FINE_TUNING, FROM_SCRATCH
 
 if TYPE_CHECKING:
     from broadsheet.evaluation.truth import TruthPage
@@ -28,7 +29,8 @@ def train(
     ] = 0.15,
     seed: Annotated[int, typer.Option(min=0, help="Fixes the split and the training.")] = 0,
     steps: Annotated[
-        int | None, typer.Option(min=1, help="refined: 600 to fine-tune, 10,000 from scratch.")
+        int | None,
+        typer.Option(min=1, help=f"refined: {FINE_TUNING[0]} to fine-tune, {FROM_SCRATCH[0]:,} from scratch."),
     ] = None,
     start_from: Annotated[
         str | None, option("FILE", "refined: fine-tune this, not the shipped model.")

@@ -7,14 +7,13 @@ import numpy as np
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import Graph, squashed
 from broadsheet.reading.neighbours import least
-from broadsheet.reading.roles import BODY, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE, Lines
+from broadsheet.reading.roles import BODY, DIRT, HEADLINE, ILLUSTRATION, TABLE, Lines
 from broadsheet.reading.surroundings import ABOVE, BELOW, Surroundings
 from broadsheet.reading.survey import Survey, boxes_of
 from broadsheet.regions.order import reading_order
 
-FRESH, IN_ADVERT = range(
-    2
-)  # the network's outputs for a block: that it goes on from none, and is in an advert
+# The network's outputs for a block: that it goes on from none, that it is in an advert, and its role.
+FRESH, IN_ADVERT, ROLE = 0, 1, slice(2, 2 + DIRT)
 _LAYERS = 4
 _TYPE = [2, 3, 4, 9, 10, 11, 12, 13]  # of `Lines.looks`: stroke, stem, density, size, darkness and capitals
 
@@ -57,21 +56,25 @@ def link_graph(page: Survey, lines: Lines, blocks: Blocks) -> Links:
     every = np.arange(count)
     seen = np.concatenate([around.stacked, around.abreast])[:, :2]
     pairs = np.concatenate([seen, seen[:, ::-1], *(np.column_stack([way, every]) for way in ways)])
-    pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1]) & (roles[pairs] != HEADER).all(axis=1)]
+    pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])]
     pairs = np.column_stack(np.divmod(np.unique(pairs[:, 0] * count + pairs[:, 1]), count))
     first, second = pairs.T
 
     own, looks = _own_features(page, lines, blocks)
+    heads = np.cumsum(roles[order] == HEADLINE)[place]
+    pictures = 2.0 * (roles == ILLUSTRATION)
     between = [
         around.of_pairs(pairs),
         *(1.5 * (way[second] == first) for way in ways[:10]),
         squashed((place[second] - place[first]) / 2),
+        squashed(heads[second] - heads[first]),
         np.abs(looks[first] - looks[second]),
         above[first] == above[second],
         below[first] == below[second],
     ]
     hop = np.column_stack([*around.nearest, before, after, leg])
-    nodes = np.column_stack([own, looks, around.of_boxes()]).astype(np.float32)
+    rooms = around.of_rooms(np.column_stack([pictures, looks[:, [0, 3]], 2.0 * (roles == HEADLINE)]))
+    nodes = np.column_stack([own, looks, around.of_boxes(), rooms]).astype(np.float32)
     return Links(Graph(nodes, [hop] * _LAYERS, pairs, np.column_stack(between).astype(np.float32)), place)
 
 
@@ -116,7 +119,7 @@ def _own_features(page: Survey, lines: Lines, blocks: Blocks) -> tuple[np.ndarra
     first, last = (least(block, np.arange(len(nodes)), sign * boxes[:, 1], count) for sign in (1, -1))
     size = blocks.boxes[:, 2:] - blocks.boxes[:, :2]
     own = [
-        2 * (blocks.roles[:, None] == np.arange(DIRT)),
+        (blocks.roles[:, None] == np.arange(DIRT)) + mean(blocks.chances[nodes, :DIRT]),
         np.log(lines_in) * 0.5,
         np.minimum(blocks.weights * page.pitch**2 / size.prod(axis=1), 1.5),
         np.log(size[:, 1] / lines_in / page.pitch) * (blocks.roles != ILLUSTRATION),

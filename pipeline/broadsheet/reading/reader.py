@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from broadsheet.layout import RULE
-from broadsheet.reading.blocks import Blocks, find_blocks
+from broadsheet.reading.blocks import find_blocks
 from broadsheet.reading.graphnet import Weights, forward
 from broadsheet.reading.links import link_graph
 from broadsheet.reading.regions import shapes_of
-from broadsheet.reading.roles import Lines, line_graph
-from broadsheet.reading.stories import find_items
+from broadsheet.reading.roles import line_graph
+from broadsheet.reading.stories import find_items, reconsidered
 from broadsheet.reading.survey import Survey, survey
 from broadsheet.regions.assemble import Shape
 from broadsheet.regions.rules import without_sheet_edges
@@ -76,16 +76,15 @@ class Reader:
         rules = without_sheet_edges(page.rules, outlines, (page.height, page.width), page.pitch)
         return shapes + [Shape(RULE, rule, 1) for rule in rules]
 
-    def blocks(self, page: Survey, lines: Lines) -> Blocks:
-        return find_blocks(page, lines, *forward(self.roles, lines.graph))
-
     def _printed(self, page: Survey) -> list[Shape]:
         lines = line_graph(page)
-        blocks = self.blocks(page, lines)
+        blocks = find_blocks(page, lines, *forward(self.roles, lines.graph))
         if not len(blocks):
             return []
         links = link_graph(page, lines, blocks)
-        return shapes_of(page, blocks, find_items(blocks, links, *forward(self.links, links.graph)))
+        node_logits, pair_logits = forward(self.links, links.graph)
+        blocks = reconsidered(blocks, node_logits)
+        return shapes_of(page, blocks, find_items(blocks, links, node_logits, pair_logits))
 
 
 def _mirrored(shape: Shape, width: int) -> Shape:

@@ -1,12 +1,13 @@
 """Blocks become stories and adverts, and all are put in the order in which they are read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from broadsheet.reading.blocks import Blocks
-from broadsheet.reading.links import FRESH, IN_ADVERT, Links
-from broadsheet.reading.roles import BODY, CAPTION, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.graphnet import softmax
+from broadsheet.reading.links import FRESH, IN_ADVERT, ROLE, Links
+from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
 from broadsheet.regions.order import pages_of, reading_order
 
 
@@ -18,8 +19,19 @@ class Item:
     blocks: list[int]  # in reading order
 
 
+def reconsidered(blocks: Blocks, node_logits: np.ndarray) -> Blocks:
+    """With the roles that both networks make likeliest. The second has seen whole blocks and their neighbours."""
+    held = blocks.block >= 0
+    own = np.zeros((len(blocks), DIRT))
+    np.add.at(own, blocks.block[held], blocks.chances[held, :DIRT])
+    chances = own / own.sum(axis=1, keepdims=True) + softmax(node_logits[:, ROLE])
+    chances[:, ILLUSTRATION] = 0
+    return replace(blocks, roles=np.where(blocks.roles == ILLUSTRATION, ILLUSTRATION, chances.argmax(axis=1)))
+
+
 def find_items(blocks: Blocks, links: Links, node_logits: np.ndarray, pair_logits: np.ndarray) -> list[Item]:
-    story = _linked(links.graph.pairs, pair_logits[:, 0], node_logits[:, FRESH])
+    free = (blocks.roles[links.graph.pairs] != HEADER).all(axis=1)
+    story = _linked(links.graph.pairs[free], pair_logits[free, 0], node_logits[:, FRESH])
     advert = (blocks.advert + node_logits[:, IN_ADVERT].clip(-6, 6)) / 2
     weights = blocks.weights * np.where(blocks.roles == ILLUSTRATION, 0.2, 1)
     paid = np.bincount(story, np.tanh(advert / 3) * weights) > 0

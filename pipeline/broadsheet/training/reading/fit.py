@@ -10,15 +10,16 @@ from torch import Tensor
 from torch.nn import functional
 
 from broadsheet.reading.graphnet import Graph, Weights, forward
-from broadsheet.reading.links import FRESH, IN_ADVERT
+from broadsheet.reading.links import FRESH, IN_ADVERT, ROLE
 from broadsheet.reading.roles import ADVERT
 from broadsheet.training.muon import Muon
-from broadsheet.training.reading.lessons import UNKNOWN, LinkLesson, RoleLesson
+from broadsheet.training.reading.lessons import UNKNOWN, LinkLesson, RoleLesson, cropped
 
 Lesson = TypeVar("Lesson", RoleLesson, LinkLesson)
 
 _DROPOUT, _INPUT_NOISE, _PAGE_NOISE = 0.1, 0.1, 0.08
 _WEIGHT_DECAY = 0.1
+_MOST_LINES = 600  # in one step
 
 
 def fresh_weights(graph: Graph, width: int, outputs: int, seed: int) -> Weights:
@@ -73,13 +74,15 @@ def fit(
             optimizer.param_groups[0]["lr"] = rate * min(
                 (step + 1) / min(100, steps / 10), 1, (1 - step / steps) / 0.7
             )
-        graph = _tensors(lessons[index].graph)
+        lesson: RoleLesson | LinkLesson = lessons[index]
+        if isinstance(lesson, RoleLesson):
+            lesson = cropped(lesson, rng.choice(lesson.boxes)[:2], _MOST_LINES)
+        graph = _tensors(lesson.graph)
         nodes = graph.nodes + _INPUT_NOISE * sample(graph.nodes) + _PAGE_NOISE * sample(graph.nodes[0])
         graph = replace(
             graph, nodes=nodes, between=graph.between + 0.5 * _INPUT_NOISE * sample(graph.between)
         )
         logits = forward(weights, graph, lambda x: x * (1 + np.sqrt(_DROPOUT) * sample(x)), _take)
-        lesson = lessons[index]
         loss = role_loss(lesson, *logits) if isinstance(lesson, RoleLesson) else link_loss(lesson, *logits)
         loss.backward()
         torch.nn.utils.clip_grad_norm_(weights.values(), 1.0, foreach=True)
@@ -109,7 +112,11 @@ def link_loss(lesson: LinkLesson, nodes: Tensor, pairs: Tensor) -> Tensor:
     odds, alone = torch.exp(pairs[:, 0].clamp(-30, 30)), torch.exp(nodes[:, FRESH].clamp(-30, 30))
     good = (alone * _floats(lesson.fresh)).index_add(0, second, odds * _floats(lesson.right))
     links = torch.log(alone.index_add(0, second, odds) / good) @ _floats(lesson.weights)
-    return (links + _binary(nodes[:, IN_ADVERT], lesson.advert, 0.5 * lesson.weights)) / (len(nodes) + 30)
+    adverts = _binary(nodes[:, IN_ADVERT], lesson.advert, 0.5 * lesson.weights)
+    roles = functional.cross_entropy(
+        nodes[:, ROLE], torch.from_numpy(lesson.role), ignore_index=UNKNOWN, reduction="sum"
+    )
+    return (links + adverts + 0.4 * roles) / (len(nodes) + 30)
 
 
 def _binary(logits: Tensor, targets: np.ndarray, weights: np.ndarray) -> Tensor:

@@ -33,6 +33,7 @@ class Truth:
 @dataclass(frozen=True)
 class RoleLesson:
     graph: Graph
+    boxes: np.ndarray
     allowed: np.ndarray  # (nodes, parts)
     advert: np.ndarray  # 0, 1 or UNKNOWN
     weights: np.ndarray
@@ -47,6 +48,7 @@ class LinkLesson:
     fresh: np.ndarray  # of each block: whether it may go on from none
     advert: np.ndarray
     weights: np.ndarray
+    role: np.ndarray  # or UNKNOWN
 
 
 def truth_of(page: Survey, boxes: np.ndarray, labels: Sequence[Label]) -> Truth:
@@ -110,7 +112,7 @@ def role_lesson(page: Survey, lines: Lines, truth: Truth) -> RoleLesson:
     weights = size * np.where((role == BODY) & ~edge, _PLAIN_WEIGHT, 1) * np.where(picture, 3, 1)
     advert = np.where(judged, role == _ADVERT, UNKNOWN)
     pair_weights = np.sqrt(size[first] * size[second]) * np.where(lines.beside | (together == 0), 1, 0.5)
-    return RoleLesson(lines.graph, allowed, advert, weights, together, pair_weights)
+    return RoleLesson(lines.graph, boxes, allowed, advert, weights, together, pair_weights)
 
 
 def link_lesson(blocks: Blocks, links: Links, lines: Lines, truth: Truth) -> LinkLesson:
@@ -134,4 +136,27 @@ def link_lesson(blocks: Blocks, links: Links, lines: Lines, truth: Truth) -> Lin
     fresh = (rank == earliest[story]) | (np.bincount(second, right, count) == 0)
     pure = (held * (story_of != story[:, None])).sum(axis=1) == 0
     weights = np.clip(np.sqrt(blocks.weights / 40), 0.15, 2) * (story > 0) * np.where(pure, 1, 0.3)
-    return LinkLesson(links.graph, right, fresh, np.where(story > 0, role == _ADVERT, UNKNOWN), weights)
+    advert = np.where(story > 0, role == _ADVERT, UNKNOWN)
+    text = (role < DIRT) & (role != ILLUSTRATION) & (blocks.roles != ILLUSTRATION)
+    return LinkLesson(links.graph, right, fresh, advert, weights, np.where(text, role, UNKNOWN))
+
+
+def cropped(lesson: RoleLesson, centre: np.ndarray, count: int) -> RoleLesson:
+    """The `count` nodes nearest to a place, which teach nearly as much as a whole dense page."""
+    graph, boxes = lesson.graph, lesson.boxes
+    if len(boxes) <= count:
+        return lesson
+    distances = np.abs((boxes[:, :2] + boxes[:, 2:]) / 2 - centre).max(axis=1)
+    kept = np.sort(np.argpartition(distances, count)[:count])
+    renumbered = np.full(len(boxes) + 1, -1)
+    renumbered[kept] = np.arange(count)
+    pairs = renumbered[graph.pairs]
+    inside = (pairs >= 0).all(axis=1)
+    return RoleLesson(
+        Graph(
+            graph.nodes[kept], [renumbered[hop[kept]] for hop in graph.hops], pairs[inside], graph.between[inside]
+        ),
+        *(values[kept] for values in (boxes, lesson.allowed, lesson.advert, lesson.weights)),
+        lesson.together[inside],
+        lesson.pair_weights[inside],
+    )
