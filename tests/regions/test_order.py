@@ -37,3 +37,20 @@ def test_thousands_of_tangled_scraps_are_read_from_the_top():
 def test_every_box_is_read_once(boxes):
     order = reading_order(np.array([(x, y, x + w, y + h) for x, y, w, h in boxes]))
     assert sorted(order) == list(range(len(boxes)))
+
+
+def test_a_page_wide_rule_ends_the_columns_above_it():
+    boxes = np.array([(0, 0, 95, 90), (105, 0, 200, 90), (0, 110, 95, 200), (105, 110, 200, 200)])
+    assert reading_order(boxes) == [0, 2, 1, 3]
+    assert reading_order(boxes, [(0, 99, 200, 101)]) == [0, 1, 2, 3]
+    assert reading_order(boxes, [(0, 99, 200, 101)], "rtl") == [1, 0, 3, 2]
+    assert reading_order(boxes, [(0, 99, 95, 101), (105, 99, 200, 101), (99, 0, 101, 200)]) == [0, 2, 1, 3]
+
+
+def test_a_centred_headline_comes_before_the_first_column():
+    assert_read_as_listed([(110, 0, 190, 15), (0, 30, 95, 200), (105, 30, 195, 200), (205, 30, 300, 200)])
+
+
+def test_the_left_page_of_a_spread_is_read_before_the_right():
+    left = [(0, 0, 190, 15), (0, 30, 92, 200), (98, 30, 190, 200)]
+    assert_read_as_listed(left + [(x0 + 220, y0, x1 + 220, y1) for x0, y0, x1, y1 in left])

@@ -5,16 +5,18 @@ from itertools import pairwise
 import numpy as np
 
 from broadsheet.reading.pieces import KNOTS, Pieces
+from broadsheet.reading.survey import Survey
 
-MARGIN = (0.22, 0.12)  # pitches of paper left beside the ink, and above and below it
-_STEP = 0.6  # pitches: a smaller change in a side is not worth a step
-_NOTCH = 3  # lines: an indent or a short line no deeper than this is filled
+MARGIN = (1.0, 0.5)  # pixels of paper left beside a region's ink, and above and below it
+_LINE_MARGIN = 0.15  # pitches
+_STEP = 0.3  # pitches: a smaller change in a side is not worth a step
+_NOTCH = 3  # lines: an indent or a short line may be filled as far as those so near reach
 _STRAIGHT = 1.0  # pixels of bend that a line's outline ignores
 
 
 def line_shapes(lines: Pieces, pitch: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Each line's outline and baseline."""
-    xs = np.linspace(lines.left - MARGIN[0] * pitch, lines.right + MARGIN[0] * pitch, KNOTS, axis=1)
+    xs = np.linspace(lines.left - _LINE_MARGIN * pitch, lines.right + _LINE_MARGIN * pitch, KNOTS, axis=1)
     chord = np.linspace(lines.middle[:, 0], lines.middle[:, -1], KNOTS, axis=1)
     bend = lines.middle - chord
     straight = np.abs(bend).max(axis=1) < _STRAIGHT
@@ -45,26 +47,30 @@ def rows_of(boxes: list[list[float]]) -> list[list[int]]:
     return [sorted(row, key=lambda index: boxes[index][0]) if len(row) > 1 else row for row in rows]
 
 
-def stepped(rows: list[list[float]], pitch: float, level: bool) -> np.ndarray:
+def stepped(rows: list[list[float]], page: Survey, level: bool) -> np.ndarray:
     """An outline around rows of print, each given by its box. With `level`, it is their rectangle."""
-    dx, dy = MARGIN[0] * pitch, MARGIN[1] * pitch
+    pitch, (dx, dy) = page.pitch, MARGIN
     top, foot = min(row[1] for row in rows) - dy, max(row[3] for row in rows) + dy
     lefts, rights = [-row[0] for row in rows], [row[2] for row in rows]
     if level:
         lefts, rights = [max(lefts)] * len(rows), [max(rights)] * len(rows)
     for n in range(1, len(rows)):  # rows that do not meet would part the outline
         lefts[n], rights[n] = max(lefts[n], pitch - rights[n - 1]), max(rights[n], pitch - lefts[n - 1])
-    right, left = (_side(_filled(edge), rows, top, foot, pitch) for edge in (rights, lefts))
+    right, left = (_side(_filled(edge, rows, page), rows, top, foot, pitch) for edge in (rights, lefts))
     return np.array([(x + dx, y) for x, y in right] + [(-x - dx, y) for x, y in reversed(left)])
 
 
-def _filled(edge: list[float]) -> list[float]:
-    """A right-hand edge without its shallow notches."""
-    if len(edge) < 3:
-        return edge
-    padded = [-np.inf] * _NOTCH + edge + [-np.inf] * _NOTCH
-    reach = list(map(max, *(padded[step:] for step in range(_NOTCH + 1))))
-    return list(map(min, *(reach[step:] for step in range(_NOTCH + 1))))
+def _filled(edge: list[float], rows: list[list[float]], page: Survey) -> list[float]:
+    """A right-hand edge, or a left-hand one negated, without the notches that the network takes for text."""
+    filled, cell, last = list(edge), page.width / page.text.shape[1], len(page.text) - 1
+    for row, x in enumerate(edge):
+        reach = max(edge[max(row - _NOTCH, 0) : row + _NOTCH + 1])
+        if reach - x > _STEP * page.pitch:
+            start, end = sorted((int(abs(x) / cell), int(abs(reach) / cell)))
+            notch = page.text[min(int((rows[row][1] + rows[row][3]) / 2 / cell), last), start : end + 1]
+            if 2 * np.count_nonzero(notch) > len(notch):
+                filled[row] = reach
+    return filled
 
 
 def _side(

@@ -15,7 +15,8 @@ from broadsheet.reading.stories import Item
 from broadsheet.reading.survey import Survey
 from broadsheet.regions.assemble import Shape
 
-_WIDE_GAP = 1.0  # pitches, or heights of the type, of white that end a region of running text
+_LEAST_FILL = 0.72  # of its rectangle, for a headline to be given that
+_WIDE_GAP = 0.55  # pitches, or heights of the type, of white that end a region of running text
 
 
 def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
@@ -24,16 +25,16 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
     _, firsts, numbers = np.unique(blocks.line[kept], return_index=True, return_inverse=True)
     lines = joined(page.pieces[kept], numbers)
     outlines, baselines = line_shapes(lines, pitch)
-    level = lines.boxes
+    flat = lines.boxes
     whole = np.column_stack(
         [lines.left, lines.middle.min(axis=1) + lines.top, lines.right, lines.middle.max(axis=1) + lines.foot]
     ).tolist()
-    ruled = np.append(page.across[:, 1::2].mean(axis=1), -np.inf)[nearest_above(level, page.across)].tolist()
+    ruled = np.append(page.across[:, 1::2].mean(axis=1), -np.inf)[nearest_above(flat, page.across)].tolist()
     held: list[list[int]] = [[] for _ in range(len(blocks))]
     for line, block in enumerate(blocks.block[kept[firsts]].tolist()):
         held[block].append(line)
     pictures = dict(zip(blocks.block[count:].tolist(), page.pictures))
-    boxes, clear = level.tolist(), _clear(blocks, pitch)
+    boxes, clear = flat.tolist(), _clear(blocks, pitch)
 
     def regions(block: int, role: str, story: int | None) -> Iterator[Shape]:
         own = held[block]
@@ -49,7 +50,8 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
                 if whole_block or not (wide or ruled[rows[end][0]] > above[3] - 1):
                     continue
             part = [line for row in rows[first:end] for line in row]
-            outline = stepped(bounds[first:end], pitch, whole_block and clear[block])
+            level = whole_block and clear[block] and (role == "table" or _fill(bounds) > _LEAST_FILL)
+            outline = stepped(bounds[first:end], page, level)
             yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
             first = end
 
@@ -69,6 +71,11 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
 def _around(boxes: list[list[float]]) -> list[float]:
     x0, y0, x1, y1 = zip(*boxes)
     return [min(x0), min(y0), max(x1), max(y1)]
+
+
+def _fill(rows: list[list[float]]) -> float:
+    x0, _, x1, _ = _around(rows)
+    return sum(row[2] - row[0] for row in rows) / len(rows) / (x1 - x0)
 
 
 def _clear(blocks: Blocks, pitch: float) -> list[bool]:

@@ -40,8 +40,3 @@ def components(mask: np.ndarray, least_area: float = 0) -> Iterator[tuple[Box, n
         box = np.s_[y : y + height, x : x + width]
         if width * height >= least_area and np.count_nonzero(cells := labels[box] == label) >= least_area:
             yield box, cells
-
-
-def without_small(mask: np.ndarray, least_area: float) -> np.ndarray:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=8)
-    return mask & (stats[:, cv2.CC_STAT_AREA] >= least_area)[labels]
