@@ -12,8 +12,9 @@ from broadsheet.reading.blocks import find_blocks
 from broadsheet.reading.graphnet import Weights, forward
 from broadsheet.reading.links import link_graph
 from broadsheet.reading.regions import shapes_of
+from broadsheet.reading.review import reviewed
 from broadsheet.reading.roles import line_graph
-from broadsheet.reading.stories import find_items, reconsidered
+from broadsheet.reading.stories import find_items
 from broadsheet.reading.survey import Survey, survey
 from broadsheet.regions.assemble import Shape
 from broadsheet.regions.rules import without_sheet_edges
@@ -83,8 +84,8 @@ class Reader:
             return []
         links = link_graph(page, lines, blocks)
         node_logits, pair_logits = forward(self.links, links.graph)
-        blocks = reconsidered(blocks, node_logits)
-        return shapes_of(page, blocks, find_items(blocks, links, node_logits, pair_logits))
+        blocks = reviewed(page, blocks, node_logits)
+        return shapes_of(page, blocks, find_items(page, blocks, links, node_logits, pair_logits))
 
 
 def _mirrored(shape: Shape, width: int) -> Shape:

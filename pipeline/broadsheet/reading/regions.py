@@ -16,6 +16,7 @@ from broadsheet.reading.survey import Survey
 from broadsheet.regions.assemble import Shape
 
 _LEAST_FILL = 0.72  # of its rectangle, for a headline to be given that
+_DECK_GAP = 3  # pitches
 _WIDE_GAP = 0.55  # pitches, or heights of the type, of white that end a region of running text
 
 
@@ -36,8 +37,8 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
     pictures = dict(zip(blocks.block[count:].tolist(), page.pictures))
     boxes, clear = flat.tolist(), _clear(blocks, pitch)
 
-    def regions(block: int, role: str, story: int | None) -> Iterator[Shape]:
-        own = held[block]
+    def regions(group: list[int], role: str, story: int | None) -> Iterator[Shape]:
+        own = [line for block in group for line in held[block]]
         rows = [[own[at] for at in row] for row in rows_of([boxes[line] for line in own])]
         bounds = [whole[row[0]] if len(row) == 1 else _around([whole[line] for line in row]) for row in rows]
         first, whole_block = 0, role in ("headline", "table")
@@ -50,7 +51,8 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
                 if whole_block or not (wide or ruled[rows[end][0]] > above[3] - 1):
                     continue
             part = [line for row in rows[first:end] for line in row]
-            level = whole_block and clear[block] and (role == "table" or _fill(bounds) > _LEAST_FILL)
+            level = whole_block and all(clear[block] for block in group)
+            level = level and (role == "table" or _fill(bounds) > _LEAST_FILL)
             outline = stepped(bounds[first:end], page, level)
             yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
             first = end
@@ -59,13 +61,29 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
     for item in items:
         story += item.kind != "header"
         number = None if item.kind == "header" else story
-        for block in item.blocks:
+        for group in _decks(blocks.boxes, item.blocks[: item.heads], pitch):
+            shapes += regions(group, "headline", number)
+        for block in item.blocks[item.heads :]:
             role = PARTS[blocks.roles[block]] if item.kind == "story" else item.kind
             if block in pictures:
                 shapes.append(Shape(PICTURE, pictures[block], 1, role, number))
             else:
-                shapes += regions(block, role, number)
+                shapes += regions([block], "body" if role == "headline" else role, number)
     return shapes
+
+
+def _decks(boxes: np.ndarray, heads: list[int], pitch: float) -> list[list[int]]:
+    """A headline's blocks, from the top, in groups that lie close under each other and are about as wide."""
+    groups: list[list[int]] = []
+    for block in heads:
+        if groups:
+            (a0, _, a1, foot), (b0, top, b1, _) = _around(boxes[groups[-1]].tolist()), boxes[block]
+            shared = min(a1, b1) - max(a0, b0)
+            if top - foot < _DECK_GAP * pitch and shared > 0.6 * max(a1 - a0, b1 - b0):
+                groups[-1].append(block)
+                continue
+        groups.append([block])
+    return groups
 
 
 def _around(boxes: list[list[float]]) -> list[float]:

@@ -1,14 +1,19 @@
 """Blocks become stories and adverts, and all are put in the order in which they are read."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from broadsheet.reading.blocks import Blocks
-from broadsheet.reading.graphnet import softmax
-from broadsheet.reading.links import FRESH, IN_ADVERT, ROLE, Links
-from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.links import FRESH, IN_ADVERT, Links
+from broadsheet.reading.roles import BODY, CAPTION, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.survey import Survey
 from broadsheet.regions.order import pages_of, reading_order
+
+_ACROSS_A_RULE = 4  # logits against text going on beyond a rule that spans columns
+_MOST_SPANNING = 64
+_RELUCTANCE = 0  # logits against beginning a story
+_PAID = 0
 
 
 @dataclass(frozen=True)
@@ -17,22 +22,17 @@ class Item:
 
     kind: str
     blocks: list[int]  # in reading order
+    heads: int = 0  # how many of them, from the first, are the headline
 
 
-def reconsidered(blocks: Blocks, node_logits: np.ndarray) -> Blocks:
-    """With the roles that both networks make likeliest. The second has seen whole blocks and their neighbours."""
-    held = blocks.block >= 0
-    own = np.zeros((len(blocks), DIRT))
-    np.add.at(own, blocks.block[held], blocks.chances[held, :DIRT])
-    chances = own / own.sum(axis=1, keepdims=True) + softmax(node_logits[:, ROLE])
-    chances[:, ILLUSTRATION] = 0
-    return replace(blocks, roles=np.where(blocks.roles == ILLUSTRATION, ILLUSTRATION, chances.argmax(axis=1)))
-
-
-def find_items(blocks: Blocks, links: Links, node_logits: np.ndarray, pair_logits: np.ndarray) -> list[Item]:
+def find_items(
+    page: Survey, blocks: Blocks, links: Links, node_logits: np.ndarray, pair_logits: np.ndarray
+) -> list[Item]:
     free = (blocks.roles[links.graph.pairs] != HEADER).all(axis=1)
-    story = _linked(links.graph.pairs[free], pair_logits[free, 0], node_logits[:, FRESH])
-    advert = (blocks.advert + node_logits[:, IN_ADVERT].clip(-6, 6)) / 2
+    pairs, rules = links.graph.pairs[free], _spanning_rules(page)
+    logits = pair_logits[free, 0] - _ACROSS_A_RULE * _parted(blocks, pairs, rules)
+    story = _linked(pairs, logits, node_logits[:, FRESH] - _RELUCTANCE)
+    advert = (blocks.advert + node_logits[:, IN_ADVERT].clip(-6, 6)) / 2 + _PAID
     weights = blocks.weights * np.where(blocks.roles == ILLUSTRATION, 0.2, 1)
     paid = np.bincount(story, np.tanh(advert / 3) * weights) > 0
     members: dict[int, list[int]] = {}
@@ -43,10 +43,26 @@ def find_items(blocks: Blocks, links: Links, node_logits: np.ndarray, pair_logit
         if blocks.roles[held[0]] == HEADER:
             items.append(Item("header", held))
         elif paid[number]:
-            items.append(Item("advert", _by_geometry(blocks, held)))
+            items.append(Item("advert", _by_geometry(blocks, held, rules)))
         else:
-            items.append(Item("story", _story_order(blocks, held)))
+            items.append(_story(blocks, held, rules, page.pitch))
     return _page_order(items, blocks, links.place)
+
+
+def _spanning_rules(page: Survey) -> np.ndarray:
+    """The longest level rules, of those that are wider than a column."""
+    widths, lines = page.across[:, 2] - page.across[:, 0], np.sort(page.pieces.right - page.pieces.left)
+    column = lines[np.searchsorted(np.cumsum(lines), lines.sum() / 2)] if len(lines) else page.width
+    longest = np.argsort(-widths)[:_MOST_SPANNING]
+    return page.across[longest[widths[longest] > 1.6 * column]]
+
+
+def _parted(blocks: Blocks, pairs: np.ndarray, rules: np.ndarray) -> np.ndarray:
+    """Whether two blocks of text lie on either side of one of these rules, both within its reach."""
+    x, y = (blocks.boxes[:, :2] + blocks.boxes[:, 2:]).T[..., None] / 2
+    sides = np.where(y > rules[:, 1], 1, -1) * ((x > rules[:, 0]) & (x < rules[:, 2]))
+    sides = sides.astype(np.int8) * (blocks.roles == BODY)[:, None]
+    return (sides[pairs[:, 0]] * sides[pairs[:, 1]] < 0).any(axis=1)
 
 
 def _linked(pairs: np.ndarray, logits: np.ndarray, fresh: np.ndarray) -> np.ndarray:
@@ -79,11 +95,11 @@ def _linked(pairs: np.ndarray, logits: np.ndarray, fresh: np.ndarray) -> np.ndar
     return np.array([root(block) for block in range(count)], int)
 
 
-def _by_geometry(blocks: Blocks, held: list[int]) -> list[int]:
-    return [held[place] for place in reading_order(blocks.boxes[held])] if len(held) > 1 else held
+def _by_geometry(blocks: Blocks, held: list[int], rules: np.ndarray) -> list[int]:
+    return [held[place] for place in reading_order(blocks.boxes[held], rules)] if len(held) > 1 else held
 
 
-def _story_order(blocks: Blocks, held: list[int]) -> list[int]:
+def _story(blocks: Blocks, held: list[int], rules: np.ndarray, pitch: float) -> Item:
     """The headline, the text leg by leg, and then each picture with its caption."""
     heads, text, pictures, captions = (
         [block for block in held if blocks.roles[block] in kinds]
@@ -96,7 +112,18 @@ def _story_order(blocks: Blocks, held: list[int]) -> list[int]:
         shown = [n for at, p in enumerate(pictures) for n in (p, *np.array(captions)[nearest == at].tolist())]
     else:
         shown = pictures + captions
-    return sorted(heads, key=lambda block: blocks.boxes[block, 1]) + _by_geometry(blocks, text) + shown
+    heads.sort(key=lambda block: blocks.boxes[block, 1])
+    count = _opening(blocks.boxes[heads], blocks.boxes[text], pitch)
+    return Item("story", heads[:count] + _by_geometry(blocks, heads[count:] + text, rules) + shown, count)
+
+
+def _opening(heads: np.ndarray, text: np.ndarray, pitch: float) -> int:
+    """How many of these headings, from the top, open the story. One that has its text above is a crosshead."""
+    for count, (x0, y0, x1, _) in enumerate(heads.tolist()):
+        above = (text[:, 3] < y0 + pitch) & (text[:, 0] < x1) & (text[:, 2] > x0)
+        if count and (text[above, 3] - text[above, 1]).sum() > 2.5 * pitch:
+            return count
+    return len(heads)
 
 
 def _page_order(items: list[Item], blocks: Blocks, place: np.ndarray) -> list[Item]:

@@ -96,8 +96,7 @@ def fit(
 
 
 def role_loss(lesson: RoleLesson, nodes: Tensor, pairs: Tensor) -> Tensor:
-    chances = torch.softmax(nodes[:, :ADVERT], 1)
-    roles = -torch.log((chances * torch.from_numpy(lesson.allowed)).sum(1) + 1e-6) @ _floats(lesson.weights)
+    roles = _surprise(nodes[:, :ADVERT], lesson.allowed) @ _floats(lesson.weights)
     adverts = _binary(nodes[:, ADVERT], lesson.advert, 0.2 * np.sqrt(lesson.weights))
     return (
         (roles + adverts + _binary(pairs[:, 0], lesson.together, lesson.pair_weights))
@@ -113,10 +112,12 @@ def link_loss(lesson: LinkLesson, nodes: Tensor, pairs: Tensor) -> Tensor:
     good = (alone * _floats(lesson.fresh)).index_add(0, second, odds * _floats(lesson.right))
     links = torch.log(alone.index_add(0, second, odds) / good) @ _floats(lesson.weights)
     adverts = _binary(nodes[:, IN_ADVERT], lesson.advert, 0.5 * lesson.weights)
-    roles = functional.cross_entropy(
-        nodes[:, ROLE], torch.from_numpy(lesson.role), ignore_index=UNKNOWN, reduction="sum"
-    )
+    roles = _surprise(nodes[:, ROLE], lesson.allowed).sum()
     return (links + adverts + 0.4 * roles) / (len(nodes) + 30)
+
+
+def _surprise(logits: Tensor, allowed: np.ndarray) -> Tensor:
+    return -torch.log((torch.softmax(logits, 1) * torch.from_numpy(allowed)).sum(1) + 1e-6)
 
 
 def _binary(logits: Tensor, targets: np.ndarray, weights: np.ndarray) -> Tensor:

@@ -8,7 +8,7 @@ import numpy as np
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import Graph
 from broadsheet.reading.links import Links
-from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADLINE, ILLUSTRATION, PARTS, TABLE, Lines
+from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, PARTS, TABLE, Lines
 from broadsheet.reading.surroundings import LEFT
 from broadsheet.reading.survey import Survey
 from broadsheet.regions.raster import paint_outlines
@@ -48,7 +48,7 @@ class LinkLesson:
     fresh: np.ndarray  # of each block: whether it may go on from none
     advert: np.ndarray
     weights: np.ndarray
-    role: np.ndarray  # or UNKNOWN
+    allowed: np.ndarray  # (blocks, roles)
 
 
 def truth_of(page: Survey, boxes: np.ndarray, labels: Sequence[Label]) -> Truth:
@@ -75,7 +75,7 @@ def role_lesson(page: Survey, lines: Lines, truth: Truth) -> RoleLesson:
     sizes = (boxes[:, 2:] - boxes[:, :2]) / page.pitch
     picture = np.arange(len(role)) >= len(page.pieces)
     allowed = role[:, None] == np.arange(len(PARTS))
-    allowed[role == _ADVERT, :DIRT] = True
+    allowed[role == _ADVERT, :HEADER] = True
     allowed[(role == ILLUSTRATION) & ~picture] = np.isin(np.arange(len(PARTS)), (CAPTION, DIRT))
     allowed[(role == _ADVERT) & picture] = np.arange(len(PARTS)) == ILLUSTRATION
     # True boxes are loose, so they hold dirt; and they may leave out a line.
@@ -88,7 +88,7 @@ def role_lesson(page: Survey, lines: Lines, truth: Truth) -> RoleLesson:
 
     first, second = pairs.T
     same = truth.region[first] == truth.region[second]
-    loose = np.isin(role, (_ADVERT, PARTS.index("header"), ILLUSTRATION))
+    loose = np.isin(role, (_ADVERT, HEADER, ILLUSTRATION))
     low = np.minimum(sizes[first, 1], sizes[second, 1])
     close = (boxes[second, 0] - boxes[first, 2] < 1.5 * low * page.pitch) & (
         lines.around.ruled_between(pairs, LEFT) == 0
@@ -137,8 +137,10 @@ def link_lesson(blocks: Blocks, links: Links, lines: Lines, truth: Truth) -> Lin
     pure = (held * (story_of != story[:, None])).sum(axis=1) == 0
     weights = np.clip(np.sqrt(blocks.weights / 40), 0.15, 2) * (story > 0) * np.where(pure, 1, 0.3)
     advert = np.where(story > 0, role == _ADVERT, UNKNOWN)
-    text = (role < DIRT) & (role != ILLUSTRATION) & (blocks.roles != ILLUSTRATION)
-    return LinkLesson(links.graph, right, fresh, advert, weights, np.where(text, role, UNKNOWN))
+    allowed = role[:, None] == np.arange(DIRT)
+    allowed[(role >= DIRT) | (role == ILLUSTRATION) | (blocks.roles == ILLUSTRATION)] = True
+    allowed[:, HEADER] &= story == 0
+    return LinkLesson(links.graph, right, fresh, advert, weights, allowed)
 
 
 def cropped(lesson: RoleLesson, centre: np.ndarray, count: int) -> RoleLesson:

@@ -1,0 +1,75 @@
+"""A second look at the blocks' roles: by the network that has seen whole blocks, and by where a role can lie."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from broadsheet.reading.blocks import Blocks
+from broadsheet.reading.graphnet import softmax
+from broadsheet.reading.links import ROLE
+from broadsheet.reading.roles import CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.survey import Survey
+
+_OUTSIDE = 0.03  # of a page's other print, at most so much lies above a header or below a footer
+_FOOTER = 3  # pitches: the height of the tallest
+_EAR = 11  # and of the tallest text in a masthead
+_LEGEND, _LEGEND_BOOST = 6, 2.5  # text no taller than this under a picture is so much likelier a caption
+_TABLE_BOOST = 1.5
+
+
+def reviewed(page: Survey, blocks: Blocks, node_logits: np.ndarray) -> Blocks:
+    held = blocks.block >= 0
+    own = np.zeros((len(blocks), DIRT))
+    np.add.at(own, blocks.block[held], blocks.chances[held, :DIRT])
+    chances = own / own.sum(axis=1, keepdims=True) + softmax(node_logits[:, ROLE]) + 1e-6
+    pictured = np.isin(np.arange(len(blocks)), blocks.block[len(page.pieces) :])
+    near, under = _by_a_picture(blocks.boxes, pictured, page.pitch)
+    chances[:, CAPTION] *= near * np.where(under, _LEGEND_BOOST, 1)
+    chances[:, TABLE] *= _TABLE_BOOST
+    chances[:, ILLUSTRATION] = 0
+    chances[pictured, :HEADER], chances[pictured, ILLUSTRATION] = 0, 1
+    chances[:, HEADER] *= _at_an_end(blocks, chances.argmax(axis=1) != HEADER, page.pitch)
+    roles = chances.argmax(axis=1)
+    return replace(blocks, roles=np.where(_in_masthead(page, blocks, roles), HEADER, roles))
+
+
+def _by_a_picture(boxes: np.ndarray, pictured: np.ndarray, pitch: float) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each block is near a picture, and whether it is a few lines just under one."""
+    pictures = boxes[pictured]
+    block, picture = shapely.STRtree(shapely.box(*pictures.T)).query(
+        shapely.box(*(boxes + _LEGEND * pitch * np.array([-1, -1, 1, 1])).T)
+    )
+    a, b = pictures[picture], boxes[block]
+    under = (np.abs(b[:, 1] - a[:, 3]) < 1.5 * pitch) & (b[:, 3] - b[:, 1] < _LEGEND * pitch)
+    under &= np.abs(a[:, 0] + a[:, 2] - b[:, 0] - b[:, 2]) < 4 * pitch
+    return np.bincount(block, minlength=len(boxes)) > 0, np.bincount(block, under, len(boxes)) > 0
+
+
+def _at_an_end(blocks: Blocks, other: np.ndarray, pitch: float) -> np.ndarray:
+    """Whether each block lies where a header or a footer may."""
+    _, top, _, foot = blocks.boxes.T
+    weights = blocks.weights * other
+
+    def before(edges: np.ndarray, places: np.ndarray) -> np.ndarray:
+        order = np.argsort(edges)
+        return np.append(0, np.cumsum(weights[order]))[np.searchsorted(edges[order], places)]
+
+    most = _OUTSIDE * weights.sum()
+    above, below = before(foot, top), before(-top, -foot)
+    return (above <= 3 * most) & (top < np.median(foot)) | (below <= most) & (foot - top < _FOOTER * pitch)
+
+
+def _in_masthead(page: Survey, blocks: Blocks, roles: np.ndarray) -> np.ndarray:
+    """All that lies above a part of the header, and any small print from there down to a page-wide rule."""
+    (left, top, right, foot), pitch = blocks.boxes.T, page.pitch
+    columns = ~np.isin(roles, (HEADER, HEADLINE, ILLUSTRATION)) & (foot - top > _EAR * pitch)
+    limit = min(top[columns].min(initial=np.inf) + pitch, top.min() + (foot.max() - top.min()) / 3)
+    sure = (roles == HEADER) & (foot < limit) & (right - left > 5 * pitch)
+    if not sure.any():
+        return sure
+    end, (x0, y, x1, _) = foot[sure].max(), page.across.T
+    rules = y[(x1 - x0 > 0.7 * (right.max() - left.min())) & (y > end - pitch) & (y < limit)]
+    ruled = foot < (rules.min() + pitch if len(rules) else 0)
+    lone = not (ruled & (roles == HEADLINE) & (top > end) & (foot - top > 2 * pitch)).any()
+    return (foot < end + 0.5 * pitch) | (ruled & lone)
