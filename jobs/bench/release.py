@@ -37,11 +37,17 @@ def release(pages: str, scratch: Path) -> None:
 
     def cpu_a_page(root: Path, out: Path) -> float:
         paths = {"PYTHONPATH": f"{root / 'pipeline'}{os.pathsep}{root}", "ORT_DISABLE_TELEMETRY": "1"}
-        return json.loads(subprocess.check_output([sys.executable, script, archive, out], env=os.environ | paths))
+        return json.loads(
+            subprocess.check_output([sys.executable, script, archive, out], env=os.environ | paths)
+        )
 
     turns = [
         (cpu_a_page(old, scratch / f"old{turn}"), cpu_a_page(_ROOT, scratch / f"new{turn}"))
         for turn in range(ROUNDS)
     ]
     then, now = map(mean, zip(*turns))
-    print_table(f"CPU s a page, beside {_NAME}", [_NAME, "now", "ratio"], [[f"{x:.3f}" for x in (then, now, now / then)]])
+    print_table(
+        f"CPU s a page, beside {_NAME}",
+        [_NAME, "now", "ratio"],
+        [[f"{x:.3f}" for x in (then, now, now / then)]],
+    )

@@ -22,7 +22,16 @@ from broadsheet.synthetic.forme import Stock
 from broadsheet.synthetic.page import draw_page
 from jobs.training.pose_patches import choose_font
 
-_SCRIPTS = ["latin"] * 7 + ["cyrillic", "greek", "hebrew", "arabic", "devanagari", "georgian", "armenian", "thai"]
+_SCRIPTS = ["latin"] * 7 + [
+    "cyrillic",
+    "greek",
+    "hebrew",
+    "arabic",
+    "devanagari",
+    "georgian",
+    "armenian",
+    "thai",
+]
 
 
 def drawn_pages(count: int) -> Iterator[np.ndarray]:
@@ -70,7 +79,7 @@ def cost(files: list[Path]) -> str:
         surveyed = time.thread_time()
         broadsheet.segment(file)
         stage, whole = stage + surveyed - 2 * measured + start, whole + time.thread_time() - surveyed
-    return f"the stage: {1000 * stage / len(files):.1f} ms a page, {stage / (whole - stage):.1%} more than without"
+    return f"the stage: {1000 * stage / len(files):.1f} ms a page, or {stage / (whole - stage):.1%} more"
 
 
 def main() -> None:
@@ -81,7 +90,9 @@ def main() -> None:
     cv2.setNumThreads(1)
     for folder in args.pages:
         files = sorted(file for file in folder.rglob("*") if file.suffix in (".jpg", ".png", ".pdf"))
-        print(folder, dict(sorted(count_turns(previews(files), 1).items())), cost(files), sep="\n", flush=True)
+        print(
+            folder, dict(sorted(count_turns(previews(files), 1).items())), cost(files), sep="\n", flush=True
+        )
     if args.drawn:
         print("drawn", dict(sorted(count_turns(drawn_pages(args.drawn), 10).items())), sep="\n")
 

@@ -31,7 +31,9 @@ def main() -> None:
         with truth_scan(page) as scan:
             ink = ink_of(scan)
         for share in _SHARES:
-            with mock.patch.object(inputs, "side_for", lambda *given, share=share: round(share * side_for(*given))):
+            with mock.patch.object(
+                inputs, "side_for", lambda *given, share=share: round(share * side_for(*given))
+            ):
                 started = time.process_time()
                 with truth_scan(page) as scan:
                     layout = method.segment(method.prepare(scan))

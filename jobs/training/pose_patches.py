@@ -71,7 +71,15 @@ SCRIPTS: dict[str, tuple[int, str, str | range]] = {
         )
     },
 }
-_CONFUSED = ["latin", "cyrillic", "hebrew"] * 2 + ["latin", "greek", "arabic", "armenian", "georgian", "thai", "devanagari"]
+_CONFUSED = ["latin", "cyrillic", "hebrew"] * 2 + [
+    "latin",
+    "greek",
+    "arabic",
+    "armenian",
+    "georgian",
+    "thai",
+    "devanagari",
+]
 SQUARE_SCRIPTS = ("chinese", "japanese", "korean")  # no spaces, and often set in columns
 
 

@@ -90,7 +90,9 @@ def fit(
     return folded(network)
 
 
-def fit_ends(network: nn.Sequential, patches: np.ndarray, classes: np.ndarray, fonts: list[Path]) -> nn.Sequential:
+def fit_ends(
+    network: nn.Sequential, patches: np.ndarray, classes: np.ndarray, fonts: list[Path]
+) -> nn.Sequential:
     """Narrow the first model to one question, on pages of which far fewer are in the Latin alphabet."""
     printed = patches[classes != pose.NO_PRINT][::2]
     patches = np.concatenate([printed, joined(from_drawn_pages(fonts, np.random.default_rng(2), 420))[0]])

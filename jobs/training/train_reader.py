@@ -49,7 +49,9 @@ def cross_validate(
         unseen = [page for page in pages if folds[page.title] == fold]
         counts += [page.counts for page in score_method(method, unseen)]
     scores = pooled(counts)
-    print_table(f"{len(pages)} pages of {len(folds)} titles", list(scores), [list(map(score, scores.values()))])
+    print_table(
+        f"{len(pages)} pages of {len(folds)} titles", list(scores), [list(map(score, scores.values()))]
+    )
 
 
 def main() -> None:

@@ -31,7 +31,9 @@ def test_drawn_pages_read_as_they_were_set(tmp_path, style):
     for seed in range(4):
         save_with_truth(tmp_path / f"{seed}.png", seed, stories=True, **SIZE, style=style)
     counts = [
-        score_page(truth, layout_of(seed, style), ink_of(ImagePage(drawn(seed, **SIZE, style=style).grey))).counts
+        score_page(
+            truth, layout_of(seed, style), ink_of(ImagePage(drawn(seed, **SIZE, style=style).grey))
+        ).counts
         for seed, truth in enumerate(read_truth(Location.of(tmp_path)))
     ]
     scores = pooled(counts)
@@ -58,14 +60,20 @@ def test_a_line_lies_in_its_region_and_holds_its_baseline(seed, style):
     for line in layout.lines:
         outline = shapely.Polygon(line.polygon).buffer(1)
         assert outline.covers(shapely.LineString(line.baseline))
-        assert shapely.Polygon(layout.regions[line.region_id - 1].polygon).buffer(6).contains(outline.centroid)
+        assert (
+            shapely.Polygon(layout.regions[line.region_id - 1].polygon).buffer(6).contains(outline.centroid)
+        )
 
 
 def test_baselines_follow_a_bent_page():
     grey = drawn(1, **SIZE, style="classic").grey
     y, x = np.indices(grey.shape, np.float32)
-    layout = broadsheet.segment(cv2.remap(grey, x, y - 8 * np.sin(x / 175), cv2.INTER_LINEAR, borderValue=255))
-    paths = [np.array(line.baseline) for line in layout.lines if line.baseline[-1][0] - line.baseline[0][0] > 200]
+    layout = broadsheet.segment(
+        cv2.remap(grey, x, y - 8 * np.sin(x / 175), cv2.INTER_LINEAR, borderValue=255)
+    )
+    paths = [
+        np.array(line.baseline) for line in layout.lines if line.baseline[-1][0] - line.baseline[0][0] > 200
+    ]
     wander = [np.ptp(path[:, 1] - 8 * np.sin(path[:, 0] / 175)) for path in paths]
     assert len(paths) > 100 and np.quantile(wander, 0.9) < 3.5
 

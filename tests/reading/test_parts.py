@@ -1,17 +1,18 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import connected_components
 
 from broadsheet.methods.models import shipped_model
 from broadsheet.methods.refined.runtime import Model
 from broadsheet.reading.joining import level_pairs, lines_of
-from broadsheet.reading.neighbours import facing, turned
+from broadsheet.reading.neighbours import facing, groups_of, turned
 from broadsheet.reading.outlines import rows_of
 from broadsheet.reading.reader import Reader
 
-BOXES = st.lists(st.tuples(*[st.integers(0, 60)] * 2, *[st.integers(2, 30)] * 2), min_size=1, max_size=20).map(
-    lambda boxes: np.array([(x, y, x + w, y + h) for x, y, w, h in boxes], float) * 2
-)
+BOXES = st.lists(
+    st.tuples(*[st.integers(0, 60)] * 2, *[st.integers(2, 30)] * 2), min_size=1, max_size=20
+).map(lambda boxes: np.array([(x, y, x + w, y + h) for x, y, w, h in boxes], float) * 2)
 
 
 @given(BOXES)
@@ -20,6 +21,13 @@ def test_boxes_face_those_above_them_over_a_width_that_they_share(boxes):
     a, b = boxes[upper], boxes[lower]
     assert (a[:, 1] + a[:, 3] <= b[:, 1] + b[:, 3]).all()
     assert ((width > 0) & (width <= np.minimum(a[:, 2], b[:, 2]) - np.maximum(a[:, 0], b[:, 0]))).all()
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 29)] * 2), max_size=40))
+def test_groups_are_the_graphs_components(pairs):
+    pairs, graph = np.array(pairs, int).reshape(-1, 2), np.zeros((30, 30))
+    graph[tuple(pairs.T)] = 1
+    assert (groups_of(pairs, 30) == connected_components(graph, directed=False)[1]).all()
 
 
 def test_a_box_hides_what_is_behind_it():

@@ -18,7 +18,9 @@ def causes(grey):
 @pytest.mark.parametrize("scale", [0.2, 0.3, 0.4])
 def test_small_type(scale):
     grey = np.tile(page(), (2, 2))
-    assert causes(cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)) == ["type too small"]
+    assert causes(cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)) == [
+        "type too small"
+    ]
 
 
 def test_a_page_that_reads_both_ways_is_in_doubt():

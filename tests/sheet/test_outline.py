@@ -3,7 +3,20 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.sheet.scans import HEIGHT, WIDTH, askew, cloth, grainy, laid, overlap, page, plain, prose, toned, upright
+from tests.sheet.scans import (
+    HEIGHT,
+    WIDTH,
+    askew,
+    cloth,
+    grainy,
+    laid,
+    overlap,
+    page,
+    plain,
+    prose,
+    toned,
+    upright,
+)
 
 WHOLE = shapely.box(0, 0, WIDTH, HEIGHT)
 

@@ -111,7 +111,9 @@ def test_a_users_own_roles_are_learnt_and_the_network_may_be_left_alone(tmp_path
     (tmp_path / "pages.csv").write_text("image,measures\n0.png,stories caption\n1.png,stories caption\n")
     result = cli("train", tmp_path / "pages.csv", tmp_path / "ours.onnx", "--steps", 80, "--validation", 0)
     assert result.returncode == 0, result.stderr
-    before, after = (broadsheet.segment(drawn().grey, model=model) for model in (None, tmp_path / "ours.onnx"))
+    before, after = (
+        broadsheet.segment(drawn().grey, model=model) for model in (None, tmp_path / "ours.onnx")
+    )
     captions = [sum(region.role == "caption" for region in layout.regions) for layout in (before, after)]
     assert captions[1] >= captions[0] + 2
     old, new = (

@@ -8,8 +8,8 @@ import typer
 
 from broadsheet.cli.options import Truth, option
 from broadsheet.cli.output import count, say
-from broadsheet.cli.scores import score_table
 from broadsheet.cli.progress import progress_display, tracked
+from broadsheet.cli.scores import score_table
 from broadsheet.errors import BroadsheetError, UsageError
 from broadsheet.methods import METHODS
 from broadsheet.settings import DEFAULT_METHOD, Settings
@@ -30,7 +30,9 @@ def train(
     seed: Annotated[int, typer.Option(min=0, help="Fixes the split and the training.")] = 0,
     steps: Annotated[
         int | None,
-        typer.Option(min=1, help=f"refined: {FINE_TUNING[0]} to fine-tune, {FROM_SCRATCH[0]:,} from scratch."),
+        typer.Option(
+            min=1, help=f"refined: {FINE_TUNING[0]} to fine-tune, {FROM_SCRATCH[0]:,} from scratch."
+        ),
     ] = None,
     start_from: Annotated[
         str | None, option("FILE", "refined: fine-tune this, not the shipped model.")

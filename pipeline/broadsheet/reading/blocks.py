@@ -86,7 +86,7 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
 def _agreed(
     logits: np.ndarray, pairs: np.ndarray, together: np.ndarray, weights: np.ndarray, count: int
 ) -> np.ndarray:
-    """The roles' chances, once lines that go together have swayed each other. Nodes from `count` are pictures."""
+    """The roles' chances, once lines that go together have swayed each other. Pictures begin at `count`."""
     logits = logits.copy()
     logits[:count, ILLUSTRATION] = -np.inf
     logits[count:, ILLUSTRATION] = np.logaddexp.reduce(logits[count:, :HEADER], axis=1)

@@ -15,8 +15,16 @@ def level_pairs(boxes: np.ndarray) -> np.ndarray:
     first, second = shapely.STRtree(shapes).query(shapes)
     widths, centres = cores[:, 2] - cores[:, 0], cores[:, 0] + cores[:, 2]
     guest = np.zeros(len(boxes), bool)  # it lies within another, and must not hide that one's neighbour
-    guest[first[(widths[first] < widths[second]) & (cores[first, 0] >= cores[second, 0]) & (cores[first, 2] <= cores[second, 2])]] = True
-    overlapping = np.column_stack([first, second])[(centres[first] < centres[second]) | ((centres[first] == centres[second]) & (first < second))]
+    guest[
+        first[
+            (widths[first] < widths[second])
+            & (cores[first, 0] >= cores[second, 0])
+            & (cores[first, 2] <= cores[second, 2])
+        ]
+    ] = True
+    overlapping = np.column_stack([first, second])[
+        (centres[first] < centres[second]) | ((centres[first] == centres[second]) & (first < second))
+    ]
     hosts = np.flatnonzero(~guest)
     pairs = np.concatenate([hosts[facing(cores[hosts][:, ACROSS])[:, :2]], overlapping])
     pairs = np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(boxes) + pairs[:, 1]), max(len(boxes), 1)))
@@ -48,15 +56,23 @@ def mended(pieces: Pieces, walls: np.ndarray, hairlines: np.ndarray, cell: int) 
 
 
 def lines_of(pairs: np.ndarray, boxes: np.ndarray) -> np.ndarray:
-    """Each box's line, given the pairs that are to be joined. No box may join two that lie one above the other."""
+    """Each box's line, given the pairs to be joined. No box may join two that lie one above the other."""
     first, second = pairs.T
     a, b = boxes[first], boxes[second]
     misfit = np.abs(a[:, 1] + a[:, 3] - b[:, 1] - b[:, 3])
     widths = boxes[:, 2] - boxes[:, 0]
-    within = np.minimum(a[:, 2], b[:, 2]) - np.maximum(a[:, 0], b[:, 0]) > 0.5 * np.minimum(widths[first], widths[second])
-    small, count, numbers = np.where(widths[first] < widths[second], first, second), len(boxes), np.arange(len(pairs))
+    within = np.minimum(a[:, 2], b[:, 2]) - np.maximum(a[:, 0], b[:, 0]) > 0.5 * np.minimum(
+        widths[first], widths[second]
+    )
+    small, count, numbers = (
+        np.where(widths[first] < widths[second], first, second),
+        len(boxes),
+        np.arange(len(pairs)),
+    )
     kept = np.zeros(len(pairs), bool)
-    kept[within] = least(small[within], numbers[within], misfit[within], count)[small[within]] == numbers[within]
+    kept[within] = (
+        least(small[within], numbers[within], misfit[within], count)[small[within]] == numbers[within]
+    )
     guest = np.bincount(small[within], minlength=count) > 0
     free = ~within & ~guest[first] & ~guest[second]
     best = [least(end[free], numbers[free], misfit[free], count)[end] for end in (first, second)]
@@ -67,12 +83,16 @@ def _blots(pieces: Pieces) -> np.ndarray:
     """Display words that two longer lines run through. They are only letters of those lines that touch."""
     boxes, words = pieces.boxes, np.flatnonzero(pieces.display)
     y = pieces.middle.mean(axis=1)
-    word, line = shapely.STRtree(shapely.box(pieces.left, y, pieces.right, y + 1)).query(shapely.box(*boxes[words].T))
+    word, line = shapely.STRtree(shapely.box(pieces.left, y, pieces.right, y + 1)).query(
+        shapely.box(*boxes[words].T)
+    )
     word, widths = words[word], pieces.right - pieces.left
     through = ~pieces.display[line] & (widths[line] > 2 * widths[word])
     through &= pieces.area[line] > 0.12 * widths[line] * (pieces.foot - pieces.top)[line]
     tall = np.bincount(word[through], (pieces.foot - pieces.top)[line[through]], len(pieces))
-    return (np.bincount(word[through], minlength=len(pieces)) >= 2) & (tall > 0.8 * (pieces.foot - pieces.top))
+    return (np.bincount(word[through], minlength=len(pieces)) >= 2) & (
+        tall > 0.8 * (pieces.foot - pieces.top)
+    )
 
 
 def joined(pieces: Pieces, groups: np.ndarray) -> Pieces:

@@ -1,8 +1,6 @@
 """Which boxes face each other, in time that grows with their number and not with its square."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from broadsheet.process.compiled import kernel
 
@@ -48,8 +46,14 @@ def turned(boxes: np.ndarray, side: int) -> np.ndarray:
 
 def groups_of(pairs: np.ndarray, count: int) -> np.ndarray:
     """A number from 0 for each of `count` things, which is the same for those that `pairs` connect."""
-    graph = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), (count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    roots, (first, second) = np.arange(count), pairs.T
+    while (apart := first != second).any():  # SciPy takes longer to check so small a graph
+        first, second = first[apart], second[apart]
+        np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))
+        while ((onward := roots[roots]) != roots).any():
+            roots = onward
+        first, second = roots[first], roots[second]
+    return (np.cumsum(roots == np.arange(count)) - 1)[roots]
 
 
 def bounds_of(boxes: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:

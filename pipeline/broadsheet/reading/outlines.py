@@ -63,7 +63,10 @@ def stepped(rows: list[list[float]], page: Survey, level: bool) -> np.ndarray:
 def _filled(edge: list[float], rows: list[list[float]], page: Survey) -> list[float]:
     """A right-hand edge, or a left-hand one negated, without the notches that the network takes for text."""
     filled, cell, last = list(edge), page.width / page.text.shape[1], len(page.text) - 1
+    shallow = max(edge) - _STEP * page.pitch
     for row, x in enumerate(edge):
+        if x >= shallow:
+            continue
         reach = max(edge[max(row - _NOTCH, 0) : row + _NOTCH + 1])
         if reach - x > _STEP * page.pitch:
             start, end = sorted((int(abs(x) / cell), int(abs(reach) / cell)))
@@ -81,6 +84,8 @@ def _side(
     low = high = edge[0]
     first = 0
     for row, x in enumerate(edge):
+        if low <= x <= high:
+            continue
         if max(high, x) - min(low, x) > _STEP * pitch:
             steps.append((first, high))
             first, low, high = row, x, x

@@ -1,4 +1,4 @@
-"""A second look at the blocks' roles: by the network that has seen whole blocks, and by where a role can lie."""
+"""A second look at the blocks' roles: by the network of whole blocks, and by where a role can lie."""
 
 from dataclasses import replace
 

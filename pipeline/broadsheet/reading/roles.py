@@ -62,7 +62,9 @@ def line_graph(page: Survey) -> Lines:
         (looks[:, 2:5] - looks[around.nearest[side], 2:5]) * (around.nearest[side] >= 0)[:, None]
         for side in (ABOVE, BELOW)
     ]
-    nodes = np.column_stack([looks, *differences, around.of_boxes(), around.of_rooms(looks[:, _IN_ROOM]), _indents(around)])
+    nodes = np.column_stack(
+        [looks, *differences, around.of_boxes(), around.of_rooms(looks[:, _IN_ROOM]), _indents(around)]
+    )
     graph = Graph(
         nodes.astype(np.float32), _hops(around.nearest), pairs, np.column_stack(between).astype(np.float32)
     )
@@ -111,7 +113,7 @@ def _gutter_chances(page: Survey, left: np.ndarray, right: np.ndarray) -> np.nda
 
 
 def _indents(around: Surroundings) -> np.ndarray:
-    """Against the widest of the next few lines up, and down: the left indent, the right, and their difference."""
+    """Against the widest of the next few lines up, and down: both indents, and their difference."""
     boxes, columns = around.boxes, []
     for side in (ABOVE, BELOW):
         at = np.arange(len(boxes))

@@ -1,4 +1,4 @@
-"""The rooms that rules and frames part a page into. An advert, or a story in a ruled column, often has its own."""
+"""The rooms that rules and frames part a page into. An advert or a ruled story often has its own."""
 
 from dataclasses import dataclass
 

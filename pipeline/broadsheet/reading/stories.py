@@ -118,7 +118,7 @@ def _story(blocks: Blocks, held: list[int], rules: np.ndarray, pitch: float) -> 
 
 
 def _opening(heads: np.ndarray, text: np.ndarray, pitch: float) -> int:
-    """How many of these headings, from the top, open the story. One that has its text above is a crosshead."""
+    """How many of these headings, from the top, open the story. One with its text above is a crosshead."""
     for count, (x0, y0, x1, _) in enumerate(heads.tolist()):
         above = (text[:, 3] < y0 + pitch) & (text[:, 0] < x1) & (text[:, 2] > x0)
         if count and (text[above, 3] - text[above, 1]).sum() > 2.5 * pitch:

@@ -53,7 +53,11 @@ def survey(grey: np.ndarray, classes: np.ndarray, side: np.ndarray, pitch: float
     dashes, hairlines = _slight_rules(ink, classes[TEXT], pitch, cell)
     printed = ink.at_centres(cv2.blur(dilated(text, 3, 3).view(np.uint8) * 255, (3, 3)), cell) / 255
     chances = np.column_stack(
-        [printed, *(ink.at_centres(classes[kind], cell) for kind in (TEXT, PICTURE, RULE)), _darkness(ink, grey)]
+        [
+            printed,
+            *(ink.at_centres(classes[kind], cell) for kind in (TEXT, PICTURE, RULE)),
+            _darkness(ink, grey),
+        ]
     )
     specks = (ink.areas < 0.035 * pitch**2) & (chances[:, 1] < 0.3) & (printed < 0.9)
     usable = ~dashes & ~hairlines & ~specks & (ink.heights < 0.2 * len(grey))
@@ -64,10 +68,25 @@ def survey(grey: np.ndarray, classes: np.ndarray, side: np.ndarray, pitch: float
     pictures, across, down = ([outline * cell for outline in found] for found in (pictures, across, down))
     level = np.concatenate([boxes_of(across), ink.boxes[dashes], scraps])
     upright = np.concatenate([boxes_of(down), ink.boxes[hairlines]])
-    sure = [classes[PICTURE][y0:y1, x0:x1].mean() for x0, y0, x1, y1 in (boxes_of(pictures) // cell).astype(int)]
+    sure = [
+        classes[PICTURE][y0:y1, x0:x1].mean() for x0, y0, x1, y1 in (boxes_of(pictures) // cell).astype(int)
+    ]
     rooms = find_rooms(classes[RULE], level, upright, pitch, cell)
     height, width = grey.shape
-    return Survey(width, height, pitch, pieces, pictures, across + down, level, upright, side, np.array(sure), text, rooms)
+    return Survey(
+        width,
+        height,
+        pitch,
+        pieces,
+        pictures,
+        across + down,
+        level,
+        upright,
+        side,
+        np.array(sure),
+        text,
+        rooms,
+    )
 
 
 def boxes_of(outlines: list[np.ndarray]) -> np.ndarray:

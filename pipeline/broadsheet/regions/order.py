@@ -101,7 +101,7 @@ def _split(boxes: np.ndarray, group: np.ndarray, axis: int) -> list[np.ndarray]:
 
 
 def _heads_all(boxes: np.ndarray, bands: list[np.ndarray], columns: list[np.ndarray]) -> bool:
-    """Whether the first band is a shallow one that the first column starts below, as under a centred headline."""
+    """Whether the first band is shallow and the first column starts below it, as under a centred headline."""
     top, foot = boxes[bands[0], 1].min(), boxes[bands[0], 3].max()
     shallow = foot - top < _SHALLOW * (boxes[bands[-1], 3].max() - top)
     return bool(shallow and boxes[columns[0], 1].min() >= foot)

@@ -1,4 +1,4 @@
-"""How long and how fast `refined` learns, unless told otherwise. `--help` reads this, so it imports nothing."""
+"""How long and how fast `refined` learns by default. `--help` reads this, so it imports nothing."""
 
 # Steps and learning rate.
 FROM_SCRATCH = (10_000, 3e-3)

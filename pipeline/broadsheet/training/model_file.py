@@ -1,4 +1,4 @@
-"""The model file: the network in 8-bit operators, to run, its weights in float16, to fine-tune, and the reader."""
+"""The model file: the 8-bit network that runs, its float16 weights for fine-tuning, and the reader."""
 
 import logging
 import tempfile

@@ -1,4 +1,4 @@
-"""Training `refined` on a user's pages: its network from their outlines, and its reader from their stories."""
+"""Training `refined` on a user's pages: its network from outlines, and its reader from stories."""
 
 import time
 from collections import Counter

@@ -35,12 +35,18 @@ def teach(specimens: Sequence[Specimen], course: Course, start: Reader | None, r
     specimens = [specimen for specimen in specimens if 0 < len(specimen.page.pieces) <= MOST_PIECES]
     roles = teach_roles(specimens, course, start.roles if start else None, report)
     links = teach_links(
-        specimens, roles, course, start.links if start else None, lambda n, loss: report(course.steps + n, loss)
+        specimens,
+        roles,
+        course,
+        start.links if start else None,
+        lambda n, loss: report(course.steps + n, loss),
     )
     return Reader(roles, links)
 
 
-def teach_roles(specimens: Sequence[Specimen], course: Course, start: Weights | None, report: Report) -> Weights:
+def teach_roles(
+    specimens: Sequence[Specimen], course: Course, start: Weights | None, report: Report
+) -> Weights:
     lessons: list[RoleLesson] = []
     for specimen in specimens:
         lines = line_graph(specimen.page)
@@ -61,7 +67,9 @@ def teach_links(
         page, lines = specimen.page, line_graph(specimen.page)
         truth, nodes = truth_of(page, lines.around.boxes, specimen.labels), lines.graph.nodes
         for blur in _BLURS:
-            noise = rng.standard_normal(nodes.shape, np.float32) + rng.standard_normal(nodes.shape[1], np.float32)
+            noise = rng.standard_normal(nodes.shape, np.float32) + rng.standard_normal(
+                nodes.shape[1], np.float32
+            )
             blurred = replace(lines.graph, nodes=nodes + np.float32(0.7 * blur) * noise)
             if len(blocks := find_blocks(page, lines, *forward(roles, blurred))):
                 lessons.append(link_lesson(blocks, link_graph(page, lines, blocks), lines, truth))

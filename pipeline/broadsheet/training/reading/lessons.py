@@ -116,7 +116,7 @@ def role_lesson(page: Survey, lines: Lines, truth: Truth) -> RoleLesson:
 
 
 def link_lesson(blocks: Blocks, links: Links, lines: Lines, truth: Truth) -> LinkLesson:
-    """A block may go on from any earlier one of its story. One that holds several stories goes on from its first."""
+    """A block may go on from any earlier one of its story. One that holds several counts as its largest."""
     count, nodes = len(blocks), np.flatnonzero(blocks.block >= 0)
     boxes = lines.around.boxes[nodes]
     shares = np.zeros((count, truth.region.max() + 1))
@@ -156,7 +156,10 @@ def cropped(lesson: RoleLesson, centre: np.ndarray, count: int) -> RoleLesson:
     inside = (pairs >= 0).all(axis=1)
     return RoleLesson(
         Graph(
-            graph.nodes[kept], [renumbered[hop[kept]] for hop in graph.hops], pairs[inside], graph.between[inside]
+            graph.nodes[kept],
+            [renumbered[hop[kept]] for hop in graph.hops],
+            pairs[inside],
+            graph.between[inside],
         ),
         *(values[kept] for values in (boxes, lesson.allowed, lesson.advert, lesson.weights)),
         lesson.together[inside],

@@ -24,7 +24,9 @@ class Specimen:
     title: str
 
 
-def real_specimens(model: Model, truth: TruthPage, copies: int, rng: np.random.Generator) -> Iterator[Specimen]:
+def real_specimens(
+    model: Model, truth: TruthPage, copies: int, rng: np.random.Generator
+) -> Iterator[Specimen]:
     """The page itself, and then varied copies of it."""
     labels = [
         Label(part.outline, None if part.role == UNSURE else part.role, part.story)
