@@ -33,7 +33,7 @@ def crowding(_: str, scratch: Path) -> None:
     def read(grey: np.ndarray, chances: np.ndarray) -> Layout:
         assert model.reader is not None
         shapes = model.reader.read_page(grey, chances, _PITCH, CELL, "ltr")[0]
-        return layout_from_straight(shapes, np.eye(2, 3), *grey.shape[::-1], cell=CELL)
+        return layout_from_straight(shapes, np.eye(2, 3), grey.shape[1], len(grey), cell=CELL)
 
     noise = np.uint8(255) * (rng.random((1000, 750)) > 0.2).repeat(4, 0).repeat(4, 1)
     rows = [

@@ -45,7 +45,7 @@ def other_readings(
     yield "deviation of the grey levels", classes(np.column_stack([features[:, :4], blocks.std(axis=(1, 2))]))
     yield "components scored as their boxes", _boxes(ours)
     labels = cluster(normalize(standardize(features)), thorough_fit)[0].reshape(true.shape)
-    names = np.uint8([np.bincount(true[labels == n], minlength=1).argmax() for n in range(3)])
+    names = np.array([np.bincount(true[labels == n], minlength=1).argmax() for n in range(3)], np.uint8)
     yield "clusters named from the truth", clean_up(names[labels])
 
 

@@ -23,7 +23,9 @@ def _row(images: list[Image.Image], height: int) -> Image.Image:
 def main() -> None:
     results = broadsheet.open("broadsheet-demo/store")
     page = results.page(SHOWPIECE)
-    _row([page.image(), page.overlay(900)], 640).save("docs/images/demo.jpg", quality=80, optimize=True)
+    _row([page.image(), page.overlay(900, by="story")], 640).save(
+        "docs/images/demo.jpg", quality=80, optimize=True
+    )
     found = results.query(kind="picture", min_share=0.01, date=("1914", "1918"))
     crops = [page.crop(region) for page in found for region in page.regions]
     _row(crops, 130).save("docs/images/query.jpg", quality=80, optimize=True)

@@ -133,7 +133,7 @@ def _count_lines(true: _Painted, found: _Painted, cores: np.ndarray) -> tuple[fl
             judged += 1
         elif 2 * np.count_nonzero(true.numbers[window][inside]) > inside.sum():
             judged += 1  # elsewhere, the truth may have left the print out
-    return 2 * len(matched), judged + np.count_nonzero(sizes[1:])
+    return 2 * len(matched), judged + int(np.count_nonzero(sizes[1:]))
 
 
 def _line_strips(cores: np.ndarray) -> tuple[list[Pixels], list[tuple[int, int]]]:
@@ -215,5 +215,5 @@ def _count_stories(true: _Painted, found: _Painted, shared: np.ndarray) -> Count
     matches = both >= _SAME_STORY * (true_ink + found_ink - both).clip(1)
     return {
         "stories": (2 * recall * precision / (recall + precision) if recall else 0, 1),
-        "whole": (matches.sum(), np.count_nonzero(true_ink)),
+        "whole": (matches.sum(), int(np.count_nonzero(true_ink))),
     }

@@ -173,7 +173,7 @@ class Driver:
         computed it again, and there may be no other, so nothing waits for long."""
         if futures:
             self._check_connection()
-            loop = self._client.loop.asyncio_loop
+            loop = self._client.loop.asyncio_loop  # type: ignore[union-attr]
             fetch = asyncio.run_coroutine_threadsafe(_outcomes(self._client, futures), loop)
             self._fetching[fetch] = futures
             concurrent.futures.wait([fetch], _GATHER_SECONDS)

@@ -30,6 +30,7 @@ _answered: set[str | None] = set()  # endpoints. One that never has is more like
 
 class S3(s3fs.S3FileSystem):
     retries = 1  # s3fs's own would multiply botocore's
+    config_kwargs: dict[str, Any]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options | {"use_listings_cache": False})  # s3fs would believe a listing for ever

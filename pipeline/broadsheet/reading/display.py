@@ -97,10 +97,8 @@ def _with_small_marks(
         reach = np.rint((bounds + heights[:, None] * margins) / cell).astype(int).clip(0)
         for word, (x0, y0, x1, y1) in enumerate(reach.tolist()):
             if margins[0]:  # but not beyond a gutter
-                row, left, right = (
-                    walls[(y0 + y1) // 2 % len(walls)],
-                    *(bounds[word, ::2] // cell).astype(int),
-                )
+                row = walls[(y0 + y1) // 2 % len(walls)]
+                left, right = (bounds[word, ::2] // cell).astype(int)
                 if row[x0:left].any():
                     x0 = left - 1 - int(row[x0:left][::-1].argmax())
                 if row[right:x1].any():

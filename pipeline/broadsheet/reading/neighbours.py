@@ -46,7 +46,7 @@ def turned(boxes: np.ndarray, side: int) -> np.ndarray:
 
 def groups_of(pairs: np.ndarray, count: int) -> np.ndarray:
     """A number from 0 for each of `count` things, which is the same for those that `pairs` connect."""
-    roots, (first, second) = np.arange(count), pairs.T
+    roots, (first, second) = np.arange(count), pairs.T[:2]
     while (apart := first != second).any():  # SciPy takes longer to check so small a graph
         first, second = first[apart], second[apart]
         np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))

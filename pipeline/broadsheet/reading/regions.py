@@ -57,7 +57,7 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
             yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
             first = end
 
-    shapes, story = [], 0
+    shapes, story = list[Shape](), 0
     for item in items:
         story += item.kind != "header"
         number = None if item.kind == "header" else story

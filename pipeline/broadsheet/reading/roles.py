@@ -137,7 +137,7 @@ def _hops(nearest: list[np.ndarray]) -> list[np.ndarray]:
             at = onward[at]
         return at
 
-    sideways = ([nearest[LEFT], nearest[RIGHT]], [])
+    sideways = [[nearest[LEFT], nearest[RIGHT]], []]
     return [
         np.column_stack([far(ABOVE, stride), far(BELOW, stride), *sideways[layer % 2]])
         for layer, stride in enumerate(_STRIDES)

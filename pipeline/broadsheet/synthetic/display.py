@@ -57,7 +57,8 @@ def set_wrapped(
     forme: Forme, role: str, box: Box, face: Typeface, text: str, align: str, joint: Hashable = None
 ) -> int:
     lines: list[list[str]] = []
-    used = width = box[2] - box[0]
+    width = box[2] - box[0]
+    used: float = width
     for word in text.split():
         if face.width(word) > width:
             continue

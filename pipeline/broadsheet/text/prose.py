@@ -60,7 +60,7 @@ def compose(rows: "list[Row]", layout: Layout) -> PageText:
 
 def passages(text: PageText, layout: Layout) -> list[Passage]:
     """The stories that have words, and each region in no story that has, but for the page's header."""
-    headlines = defaultdict(list)
+    headlines: dict[int | None, list[str]] = defaultdict(list)
     for region in sorted(layout.regions, key=lambda region: region.order):
         if region.role == "headline":
             headlines[region.story_id] += text.region(region.region_id).split()

@@ -22,7 +22,7 @@ def recognize(grey: np.ndarray, layout: Layout, language: str) -> Ocr:
     A region is read whole, and then any of our lines that Tesseract passed over is read alone.
     """
     api, cutter, ocr = engine(language), Cutter(grey, layout), Ocr()
-    lines = defaultdict(list)
+    lines: dict[int, list[Line]] = defaultdict(list)
     for line in layout.lines:
         lines[line.region_id] += [line] * (len(line.polygon) > 2)
     for region in layout.regions:

@@ -11,7 +11,7 @@ _CHANNELS_FIRST, _CHANNELS_LAST = (0, 3, 1, 2), (0, 2, 3, 1)
 
 
 def optimize(model: ModelProto) -> dict[str, str]:
-    """Make the graph one from 8-bit `ink` and `patches`, and float `planes`, to 8-bit `logits` with channels last.
+    """Make the graph take 8-bit `ink` and `patches`, and float `planes`, to 8-bit `logits`, channels last.
 
     Returns the facts to keep with it: the scale and the zero of its 8-bit input and output.
     """

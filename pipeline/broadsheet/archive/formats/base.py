@@ -126,7 +126,8 @@ def nearly_black(image: Image.Image) -> bool:
 
 def aspect_of(density: Any, orientation: int | None = None) -> float:
     """A pixel's height over its width on the upright page, from the pixels to a unit across and down."""
-    across, down = upright_size(tuple(density or (1, 1)), orientation)
+    across, down = density or (1, 1)
+    across, down = upright_size((across, down), orientation)
     return float(across) / float(down)
 
 

@@ -81,7 +81,7 @@ class Model:
 def _checked(facts: dict[str, str], name: str) -> dict[str, str]:
     if facts.get("method") != "refined":
         raise UsageError(f"{name} is not a model file for the method 'refined'.")
-    if facts.get("format_version") not in map(str, range(1, MODEL_FORMAT + 1)):
+    if facts.get("format_version") not in [str(n + 1) for n in range(MODEL_FORMAT)]:
         raise UsageError(
             f"{name} has model format {facts.get('format_version')}, and this Broadsheet reads "
             f"formats up to {MODEL_FORMAT}. Upgrade Broadsheet."

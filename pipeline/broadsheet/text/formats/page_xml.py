@@ -42,7 +42,7 @@ def _add_line(ocr: Ocr, line: Element) -> None:
 
 def _add_region(ocr: Ocr, region: Element, lines: list[Element], texts: list[str]) -> None:
     """Text that only the region has goes to its lines if they are as many, and else to even bands."""
-    boxes = [_box(line) for line in lines] if len(lines) == len(texts) else [None] * len(texts)
+    boxes = [_box(lines[n]) if len(lines) == len(texts) else None for n in range(len(texts))]
     if (box := _box(region)) and len(lines) != len(texts):
         x0, y0, x1, y1 = box
         step = (y1 - y0) / len(texts)

@@ -161,7 +161,10 @@ def cropped(lesson: RoleLesson, centre: np.ndarray, count: int) -> RoleLesson:
             pairs[inside],
             graph.between[inside],
         ),
-        *(values[kept] for values in (boxes, lesson.allowed, lesson.advert, lesson.weights)),
+        boxes[kept],
+        lesson.allowed[kept],
+        lesson.advert[kept],
+        lesson.weights[kept],
         lesson.together[inside],
         lesson.pair_weights[inside],
     )
