@@ -19,7 +19,7 @@ sys.meta_path.insert(0, Spy())
 WAYS = {
     "library": "import numpy, broadsheet; broadsheet.segment(numpy.zeros((9, 9), 'uint8'))",
     "worker": "import pickle; pickle.loads(b'cbroadsheet.methods.refined.method\\nRefined\\n.')",
-    "command": "import runpy; sys.argv[1:] = 'run . out --model m'.split(); runpy.run_module('broadsheet')",
+    "command": "from broadsheet.cli import main; sys.argv[1:] = 'run . out --model m'.split(); main()",
     "training": "import broadsheet.training.model_file",
 }
 

@@ -21,7 +21,7 @@ from broadsheet.execution.task import Task
 from broadsheet.files import outage
 from broadsheet.files.location import Location, Outage
 from broadsheet.store import writer
-from broadsheet.store.eviction import Replaces
+from broadsheet.store.eviction import Eviction, Replaces
 from broadsheet.store.parts import list_parts
 from broadsheet.store.records import failed_record
 from jobs.bench.s3_proxy import CUT_SHORT, HANG_UP
@@ -86,6 +86,19 @@ def test_no_failure_to_reach_a_source_costs_a_finished_page_its_row(run, s3, tmp
         assert_consistent(out)
 
     holds()
+
+
+def test_a_changed_files_page_keeps_its_row_when_only_its_neighbour_could_be_read(run, s3, tmp_path):
+    save_volume(tmp_path / "in/v.tif", 2)
+    s3.upload(tmp_path / "in", "in")
+    run(s3 / "in", input_options=s3.one_try)
+    s3.put("in/v.tif", (tmp_path / "in/v.tif").read_bytes() + b"\0")
+    store, rows = Location.of(tmp_path / "out"), catalog(tmp_path / "out")
+    newer = {"page_id": "v.tif#2", "source_pages": 2, "source_stamp": "new", "zarr_path": rows.zarr_path[1]}
+    Eviction.plan(list_parts(store)[0], [(newer, Replaces(finished=True))]).apply()
+    assert catalog(tmp_path / "out").page_id.tolist() == ["v.tif#1"]
+    assert run(s3 / "in", input_options=s3.one_try).done == 2
+    assert assert_consistent(tmp_path / "out").source_stamp.isin(rows.source_stamp).sum() == 0
 
 
 def test_a_run_rides_out_outages_of_its_input_and_its_store(run, s3, tmp_path, caplog):

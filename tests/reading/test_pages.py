@@ -88,4 +88,5 @@ def test_a_page_of_too_many_scraps_keeps_its_regions_and_warns(monkeypatch):
 @pytest.mark.parametrize("grain", [2, 4, 8])
 def test_a_page_of_noise_warns(grain):
     noise = np.random.default_rng(grain).random((1600 // grain, 1200 // grain)) > 0.2
-    assert broadsheet.segment(np.uint8(255) * noise.repeat(grain, 0).repeat(grain, 1)).warnings
+    layout = broadsheet.segment(np.uint8(255) * noise.repeat(grain, 0).repeat(grain, 1))
+    assert layout.warnings[0].startswith("noise")

@@ -103,19 +103,19 @@ def test_fine_tuning_needs_no_download_and_gives_a_model_that_runs(tmp_path):
 
 
 def test_a_users_own_roles_are_learnt_and_the_network_may_be_left_alone(tmp_path):
-    """In this archive, every headline is called a caption."""
+    """In this archive, a headline is marked as any other text is."""
     for seed in range(2):
         save_with_truth(tmp_path / f"{seed}.png", seed, stories=True)
         truth = tmp_path / f"{seed}.xml"
-        truth.write_text(truth.read_text().replace('type="heading"', 'type="caption"'))
-    (tmp_path / "pages.csv").write_text("image,measures\n0.png,stories caption\n1.png,stories caption\n")
+        truth.write_text(truth.read_text().replace('type="heading"', 'type="paragraph"'))
+    (tmp_path / "pages.csv").write_text("image,measures\n0.png,stories\n1.png,stories\n")
     result = cli("train", tmp_path / "pages.csv", tmp_path / "ours.onnx", "--steps", 80, "--validation", 0)
     assert result.returncode == 0, result.stderr
     before, after = (
         broadsheet.segment(drawn().grey, model=model) for model in (None, tmp_path / "ours.onnx")
     )
-    captions = [sum(region.role == "caption" for region in layout.regions) for layout in (before, after)]
-    assert captions[1] >= captions[0] + 2
+    headlines = [sum(region.role == "headline" for region in layout.regions) for layout in (before, after)]
+    assert headlines[1] <= headlines[0] - 2
     old, new = (
         from_model_file(data).state_dict()
         for data in (shipped_model("refined.onnx").data, (tmp_path / "ours.onnx").read_bytes())

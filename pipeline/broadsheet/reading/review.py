@@ -1,6 +1,7 @@
 """A second look at the blocks' roles: by the network of whole blocks, and by where a role can lie."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -8,7 +9,7 @@ import shapely
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import softmax
 from broadsheet.reading.links import ROLE
-from broadsheet.reading.roles import CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
 from broadsheet.reading.survey import Survey
 
 _OUTSIDE = 0.03  # of a page's other print, at most so much lies above a header or below a footer
@@ -16,6 +17,7 @@ _FOOTER = 3  # pitches: the height of the tallest
 _EAR = 11  # and of the tallest text in a masthead
 _LEGEND, _LEGEND_BOOST = 6, 2.5  # text no taller than this under a picture is so much likelier a caption
 _TABLE_BOOST = 1.5
+_DATELINE = (0.9, 5)  # pitches between its two rules
 
 
 def reviewed(page: Survey, blocks: Blocks, node_logits: np.ndarray) -> Blocks:
@@ -31,6 +33,7 @@ def reviewed(page: Survey, blocks: Blocks, node_logits: np.ndarray) -> Blocks:
     chances[pictured, :HEADER], chances[pictured, ILLUSTRATION] = 0, 1
     chances[:, HEADER] *= _at_an_end(blocks, chances.argmax(axis=1) != HEADER, page.pitch)
     roles = chances.argmax(axis=1)
+    roles[_over_a_dateline(page, blocks)] = HEADER
     return replace(blocks, roles=np.where(_in_masthead(page, blocks, roles), HEADER, roles))
 
 
@@ -58,6 +61,26 @@ def _at_an_end(blocks: Blocks, other: np.ndarray, pitch: float) -> np.ndarray:
     most = _OUTSIDE * weights.sum()
     above, below = before(foot, top), before(-top, -foot)
     return (above <= 3 * most) & (top < np.median(foot)) | (below <= most) & (foot - top < _FOOTER * pitch)
+
+
+def _over_a_dateline(page: Survey, blocks: Blocks) -> np.ndarray:
+    """A row of scattered words between two long rules, and the title over it, if no columns are there."""
+    (left, top, right, foot), pitch = blocks.boxes.T, page.pitch
+    width, limit = right.max() - left.min(), top.min() + (foot.max() - top.min()) / 3
+    rules = page.across[(page.across[:, 2] - page.across[:, 0] > 0.45 * width) & (page.across[:, 3] < limit)]
+    x, y = (left + right) / 2, (top + foot) / 2
+    running = (blocks.roles == BODY) & (foot - top > _EAR * pitch)
+    for upper, lower in pairwise(rules[np.argsort(rules[:, 1])]):
+        start, end = min(upper[0], lower[0]), max(upper[2], lower[2])
+        over = (x > start) & (x < end) & (y < lower[1])
+        row = over & (y > upper[3])
+        if not _DATELINE[0] * pitch < lower[1] - upper[3] < _DATELINE[1] * pitch or not row.any():
+            continue
+        scattered = right[row].max() - left[row].min() > 0.6 * (end - start)
+        title = over & ~row & (foot - top > 2.5 * pitch) & (right - left > 0.15 * (end - start))
+        if scattered and title.any() and not (over & running).any():
+            return over
+    return np.zeros(len(blocks), bool)
 
 
 def _in_masthead(page: Survey, blocks: Blocks, roles: np.ndarray) -> np.ndarray:

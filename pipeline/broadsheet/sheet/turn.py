@@ -84,7 +84,8 @@ def _try_every_way(grey: np.ndarray, places: np.ndarray, pitch: float) -> Turn:
     printed = 1 - found[int(scores.argmax()), :, pose.NO_PRINT]
     if printed.sum() < _LEAST_PRINT or not (printed > 0.5).any():
         return Turn(pitch, places[:0])
-    if negative and max(level, sideways) < _TURN_ODDS * _upright(_each_way(patches, False)).max():
+    scant = (printed > 0.5).sum() < 2 * _LEAST_PRINT  # a dark photograph's glints can pass for a few letters
+    if negative and (scant or max(level, sideways) < _TURN_ODDS * _upright(_each_way(patches, False)).max()):
         return Turn(pitch, places[:0], rival=(True, int(scores.argmax())))
     # Writing in columns is easily taken for lines on their side, and the other way round.
     square_script = found[..., pose.VERTICAL].mean(axis=1).max() > 0.1

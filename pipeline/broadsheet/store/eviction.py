@@ -65,9 +65,9 @@ def _fate_of_sibling(old: Row, new: Row, replaces: Replaces) -> tuple[bool, bool
     """Whether an old row of the same file stays, and whether its objects are in use."""
     if not _is_one_of_several(old):
         return False, False
-    # Its new version may be on a worker at this moment, writing to the same place.
+    # Only its own new result takes its place, since the file may be out of reach when its turn comes.
     in_use = _is_one_of_several(new) and old["source_page"] <= new["source_pages"]
-    return old["source_stamp"] in (new["source_stamp"], *replaces.stamps), in_use
+    return in_use or old["source_stamp"] in (new["source_stamp"], *replaces.stamps), in_use
 
 
 def _file(row: Row) -> str:
