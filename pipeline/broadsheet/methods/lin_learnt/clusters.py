@@ -11,7 +11,7 @@ from broadsheet.texture.glcm import FEATURES
 from broadsheet.texture.scaling import standardize
 
 CLUSTERS = 48  # three cannot part a halftone from dense type
-_DESCRIPTORS = 32  # of a block
+_DESCRIPTORS = 35  # of a block
 TRAITS = 2 * _DESCRIPTORS + len(FEATURES) + 1  # of a cluster
 _FITTED_BLOCKS = 2000
 _UNTIL = (cv2.TERM_CRITERIA_MAX_ITER | cv2.TERM_CRITERIA_EPS, 10, 0.01)  # rounds, and a centroid's move
@@ -48,7 +48,7 @@ def cluster_page(descriptors: np.ndarray, features: np.ndarray, seed: int = 0) -
 
 
 def describe(features: np.ndarray, grey: np.ndarray, block: int) -> np.ndarray:
-    """(rows, columns, 32): each block's standardized features and tone, and how they vary around it."""
+    """(rows, columns, 35): each block's standardized features and tone, and how they vary around it."""
     both = np.dstack([features, block_means(grey, block)])
     own = standardize(both.reshape(-1, both.shape[2])).reshape(both.shape).astype(np.float32)
     _, entropy, sums, differences, deviation, tone = own.transpose(2, 0, 1)
@@ -62,10 +62,22 @@ def describe(features: np.ndarray, grey: np.ndarray, block: int) -> np.ndarray:
     by_column = _mean(abs(columns - _mean(columns, 1, _NEAR)), 3, 5)
     grain = _mean(by_row, _FAR, _FAR) / (_mean(by_column, _FAR, _FAR) + 0.02)
     patchiness = _mean(abs(near - around), _FAR, _FAR)
-    inward = _inward(*tone.shape)
-    return np.dstack(
-        [own, planes[..., 2], near, around, spread, by_row / (spread + 0.05), grain, patchiness, inward]
-    )
+    grains = [by_row / (spread + 0.05), grain, _fine_grain(grey, block, tone.shape)]
+    return np.dstack([own, planes[..., 2], near, around, spread, *grains, patchiness, _inward(*tone.shape)])
+
+
+def _fine_grain(grey: np.ndarray, block: int, grid: tuple[int, ...]) -> np.ndarray:
+    """The same by rows of pixels, since lines that are just two blocks apart make all blocks alike."""
+
+    def stripes(image: np.ndarray, rows: int, columns: int) -> np.ndarray:
+        strips = cv2.resize(image, (columns, len(image)), interpolation=cv2.INTER_AREA)
+        strips = _mean(strips, 3, _ALONG)
+        waves = cv2.absdiff(strips, _mean(strips, 2 * block + 1, 1)).astype(np.float32)
+        return cv2.resize(waves, (columns, rows), interpolation=cv2.INTER_AREA)
+
+    level, upright = stripes(grey, *grid), stripes(cv2.transpose(grey), *grid[::-1]).T.copy()
+    ratios = [np.log((_mean(level, n, n) + 1) / (_mean(upright, n, n) + 1)) for n in (5, _FAR)]
+    return np.dstack([*ratios, np.log1p(_mean(level, 5, 5))])
 
 
 def _mean(planes: np.ndarray, rows: int, columns: int) -> np.ndarray:
