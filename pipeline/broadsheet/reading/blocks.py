@@ -14,7 +14,8 @@ from broadsheet.reading.survey import Survey
 
 _PULL = 1.5  # in logits, of a line on the role of one that it surely goes with
 _SURE_DIRT = 0.6
-_LARGEST_DIRT = 12  # square pitches; what the network of pixels is sure of is never dropped if larger
+_LARGEST_DIRT = 12  # square pitches; what the network of pixels takes for text is never dropped if larger
+_SURE_TEXT, _LARGEST_SPECK = 0.85, 0.3  # nor if larger than this, where it is so sure: a lone page number
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,8 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
     sizes = boxes[:, 2:] - boxes[:, :2]
     weights = sizes.prod(axis=1) / page.pitch**2
     chances = _agreed(node_logits[:, :ADVERT], pairs, together, weights, count)
-    small = (weights < _LARGEST_DIRT) | (
-        np.append(page.pieces.chances[:, 1], np.zeros(len(page.pictures))) < 0.5
-    )
+    text = np.append(page.pieces.chances[:, 1], np.zeros(len(page.pictures)))
+    small = (weights < np.where(text > _SURE_TEXT, _LARGEST_SPECK, _LARGEST_DIRT)) | (text < 0.5)
     dirt = (chances[:, DIRT] > _SURE_DIRT) & small
     clean = ~dirt[pairs].any(axis=1)
 

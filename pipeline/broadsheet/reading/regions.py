@@ -1,6 +1,7 @@
 """Stories become shapes, in reading order: the regions that a person would draw."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ from broadsheet.regions.assemble import Shape
 _LEAST_FILL = 0.72  # of its rectangle, for a headline to be given that
 _DECK_GAP = 3  # pitches
 _WIDE_GAP = 0.55  # pitches, or heights of the type, of white that end a region of running text
+_LEADED = 1.4  # and that many times its usual white, where lines are set far apart
 
 
 def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
@@ -42,12 +44,13 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
         rows = [[own[at] for at in row] for row in rows_of([boxes[line] for line in own])]
         bounds = [whole[row[0]] if len(row) == 1 else _around([whole[line] for line in row]) for row in rows]
         first, whole_block = 0, role in ("headline", "table")
+        gaps = sorted(below[1] - above[3] for above, below in pairwise(bounds))
+        leading = _LEADED * gaps[len(gaps) // 2] if len(gaps) > 2 else 0
         for end in range(1, len(rows) + 1):
             if end < len(rows):
                 above, here = bounds[end - 1], bounds[end]
-                wide = here[1] - above[3] > _WIDE_GAP * max(
-                    pitch, min(here[3] - here[1], above[3] - above[1])
-                )
+                size = max(pitch, min(here[3] - here[1], above[3] - above[1]))
+                wide = here[1] - above[3] > max(_WIDE_GAP * size, min(leading, 2 * size))
                 if whole_block or not (wide or ruled[rows[end][0]] > above[3] - 1):
                     continue
             part = [line for row in rows[first:end] for line in row]

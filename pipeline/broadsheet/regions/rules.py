@@ -28,11 +28,18 @@ def without_sheet_edges(
     """A line at the scan's very edge, or well outside all print, is the edge of the sheet or film."""
     size = np.array(shape[::-1])
     low, high = _RIM * size, (1 - _RIM) * size
-    if printed:
-        corners = np.concatenate(printed)
-        low = np.maximum(low, corners.min(axis=0) - _BEYOND_PRINT * line)
-        high = np.minimum(high, corners.max(axis=0) + _BEYOND_PRINT * line)
-    return [rule for rule in rules if (low < rule.mean(axis=0)).all() and (rule.mean(axis=0) < high).all()]
+    rules = [rule for rule in rules if (low < rule.mean(axis=0)).all() and (rule.mean(axis=0) < high).all()]
+    if not printed:
+        return rules
+    corners = np.concatenate(printed)
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    centre, reach = (low + high) / 2, (high - low) / 2 + _BEYOND_PRINT * line
+
+    def closes_text(rule: np.ndarray) -> bool:
+        width, height = np.ptp(rule, axis=0)
+        return height < width < reach[0] and abs(rule[:, 0].mean() - centre[0]) < 0.15 * reach[0]
+
+    return [rule for rule in rules if (abs(rule.mean(axis=0) - centre) < reach).all() or closes_text(rule)]
 
 
 def _vertical(likely: np.ndarray, faint: np.ndarray) -> list[np.ndarray]:
