@@ -10,6 +10,7 @@ _SMALLEST = 0.72  # of the body's pitch: the height of a body capital
 _CORE, _CORE_IF_LONG, _LONG = 1.0, 0.76, 4  # in pitches: how tall a word must be, and one that is long
 _WORD_GAP = 0.75  # of the letters' height
 _VALLEY = 0.3  # a row with less of the mean ink than this parts two lines that touch
+_SLIGHT = 0.05  # of a word's height: the width of a stroke
 _BINS = 16
 
 
@@ -105,7 +106,11 @@ def _with_small_marks(
                     x1 = right + 2 + int(row[right:x1].argmax())
             near[y0:y1, x0:x1] = word
     found = ink.at_centres(near, cell)
-    fits = usable & (word_of < 0) & (ink.heights <= 1.3 * np.append(heights, 0)[found])
+    _, top, _, foot = np.vstack([bounds, np.zeros(4)])[found].T
+    fits = usable & (word_of < 0) & (ink.heights <= 1.3 * (foot - top))
+    # At the head or foot of very large type, what is so slight belongs to a line of its own.
+    depth = ((ink.boxes[:, 1] + ink.boxes[:, 3]) / 2 - top) / np.maximum(foot - top, 1)
+    fits &= (np.abs(depth - 0.48) < 0.3) | (ink.areas > _SLIGHT * (foot - top) * ink.strokes)
     return np.where(fits, found, word_of)
 
 

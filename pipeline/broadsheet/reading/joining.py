@@ -35,14 +35,19 @@ def level_pairs(boxes: np.ndarray) -> np.ndarray:
 
 def mended(pieces: Pieces, walls: np.ndarray, hairlines: np.ndarray, cell: int) -> Pieces:
     """Join what leaves no doubt: a piece inside another, and like words with no wall between them."""
-    pieces = pieces[~_blots(pieces)]
     boxes = pieces.boxes
     pairs = level_pairs(boxes)
     a, b = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
     sizes = np.stack([a[:, 2:] - a[:, :2], b[:, 2:] - b[:, :2]])
     shared = np.minimum(a[:, 2:], b[:, 2:]) - np.maximum(a[:, :2], b[:, :2])
     low, high, gap = sizes[..., 1].min(axis=0), sizes[..., 1].max(axis=0), -shared[:, 0]
-    speck = sizes.prod(axis=2).min(axis=0) < 0.5 * high**2
+    small, large = np.where(sizes[0, :, 1] < sizes[1, :, 1], pairs.T, pairs.T[::-1])
+    offset = pieces.middle[small, KNOTS // 2] - pieces.middle[large, KNOTS // 2]
+    # A line of small type may run under a large word's descenders, or over its small letters.
+    clear = (offset > pieces.base[large]) | (offset < pieces.waist[large])
+    length = (pieces.right - pieces.left)[small]
+    clear &= (length > 3.5 * low) & (pieces.area[small] > 0.12 * length * low)
+    speck = (sizes.prod(axis=2).min(axis=0) < 0.5 * high**2) & ~clear
     inside = (shared > 0.7 * sizes.min(axis=0)).all(axis=1) & (speck | (high < 1.7 * low))
 
     y = ((np.maximum(a[:, 1], b[:, 1]) + shared[:, 1] / 2) // cell).astype(int).clip(0, len(walls) - 1)
@@ -52,7 +57,18 @@ def mended(pieces: Pieces, walls: np.ndarray, hairlines: np.ndarray, cell: int) 
     walled |= np.append(hairlines[:, 2], -np.inf)[before] > a[:, 2]
     alike = (shared[:, 1] > 0.72 * low) & (high < 1.75 * low)
     near = (gap < 0) | ((gap < 1.0 * low) & ~walled)
-    return joined(pieces, lines_of(pairs[inside | (alike & near)], boxes))
+    pairs = np.concatenate([pairs[inside | (alike & near)], _accents(boxes, pieces.display)])
+    return joined(pieces, lines_of(pairs, boxes))
+
+
+def _accents(boxes: np.ndarray, display: np.ndarray) -> np.ndarray:
+    """Pairs of a large word and the dots over it, which are as large as letters of other words."""
+    words, sizes = np.flatnonzero(display), boxes[:, 2:] - boxes[:, :2]
+    reach = boxes[words] - sizes[words, 1:] * [0, 0.2, 0, 0.7]
+    found = shapely.STRtree(shapely.box(*boxes[words].T)).query(shapely.box(*reach.T))
+    word, mark = words[found]
+    small = (sizes[mark] < sizes[word, 1:] * [0.45, 0.27]).all(axis=1) & (sizes[mark, 0] < 2 * sizes[mark, 1])
+    return np.column_stack([word, mark])[small]
 
 
 def lines_of(pairs: np.ndarray, boxes: np.ndarray) -> np.ndarray:
@@ -77,22 +93,6 @@ def lines_of(pairs: np.ndarray, boxes: np.ndarray) -> np.ndarray:
     free = ~within & ~guest[first] & ~guest[second]
     best = [least(end[free], numbers[free], misfit[free], count)[end] for end in (first, second)]
     return groups_of(pairs[kept | (free & (best[0] == numbers) & (best[1] == numbers))], count)
-
-
-def _blots(pieces: Pieces) -> np.ndarray:
-    """Display words that two longer lines run through. They are only letters of those lines that touch."""
-    boxes, words = pieces.boxes, np.flatnonzero(pieces.display)
-    y = pieces.middle.mean(axis=1)
-    word, line = shapely.STRtree(shapely.box(pieces.left, y, pieces.right, y + 1)).query(
-        shapely.box(*boxes[words].T)
-    )
-    word, widths = words[word], pieces.right - pieces.left
-    through = ~pieces.display[line] & (widths[line] > 2 * widths[word])
-    through &= pieces.area[line] > 0.12 * widths[line] * (pieces.foot - pieces.top)[line]
-    tall = np.bincount(word[through], (pieces.foot - pieces.top)[line[through]], len(pieces))
-    return (np.bincount(word[through], minlength=len(pieces)) >= 2) & (
-        tall > 0.8 * (pieces.foot - pieces.top)
-    )
 
 
 def joined(pieces: Pieces, groups: np.ndarray) -> Pieces:

@@ -43,7 +43,7 @@ def find_items(
         if blocks.roles[held[0]] == HEADER:
             items.append(Item("header", held))
         elif paid[number]:
-            items.append(Item("advert", _by_geometry(blocks, held, rules)))
+            items.append(Item("advert", _by_geometry(blocks, held, rules, headed=True)))
         else:
             items.append(_story(blocks, held, rules, page.pitch))
     return _page_order(items, blocks, links.place)
@@ -95,8 +95,10 @@ def _linked(pairs: np.ndarray, logits: np.ndarray, fresh: np.ndarray) -> np.ndar
     return np.array([root(block) for block in range(count)], int)
 
 
-def _by_geometry(blocks: Blocks, held: list[int], rules: np.ndarray) -> list[int]:
-    return [held[place] for place in reading_order(blocks.boxes[held], rules)] if len(held) > 1 else held
+def _by_geometry(blocks: Blocks, held: list[int], rules: np.ndarray, headed: bool = False) -> list[int]:
+    if len(held) < 2:
+        return held
+    return [held[place] for place in reading_order(blocks.boxes[held], rules, headed=headed)]
 
 
 def _story(blocks: Blocks, held: list[int], rules: np.ndarray, pitch: float) -> Item:
@@ -121,7 +123,7 @@ def _opening(heads: np.ndarray, text: np.ndarray, pitch: float) -> int:
     """How many of these headings, from the top, open the story. One with its text above is a crosshead."""
     for count, (x0, y0, x1, _) in enumerate(heads.tolist()):
         above = (text[:, 3] < y0 + pitch) & (text[:, 0] < x1) & (text[:, 2] > x0)
-        if count and (text[above, 3] - text[above, 1]).sum() > 2.5 * pitch:
+        if (text[above, 3] - text[above, 1]).sum() > 2.5 * pitch:
             return count
     return len(heads)
 

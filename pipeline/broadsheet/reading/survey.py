@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from broadsheet.layout import PICTURE, RULE, TEXT
+from broadsheet.reading.blots import without_blots
 from broadsheet.reading.ink import Ink, find_ink
 from broadsheet.reading.joining import mended
 from broadsheet.reading.pieces import Pieces, find_pieces
@@ -64,7 +65,7 @@ def survey(grey: np.ndarray, classes: np.ndarray, side: np.ndarray, pitch: float
     pieces = find_pieces(ink, usable, chances, walls, opened(~text, 2 * line, 1), cell, pitch)
     flat = (pieces.foot - pieces.top < 0.42 * pitch) & (pieces.base - pieces.waist < 0.24 * pitch)
     scraps = pieces.boxes[flat & (pieces.right - pieces.left > pitch)]
-    pieces = mended(pieces[~flat], walls, ink.boxes[hairlines], cell)
+    pieces = mended(without_blots(pieces[~flat], walls, cell, pitch), walls, ink.boxes[hairlines], cell)
     pictures, across, down = ([outline * cell for outline in found] for found in (pictures, across, down))
     level = np.concatenate([boxes_of(across), ink.boxes[dashes], scraps])
     upright = np.concatenate([boxes_of(down), ink.boxes[hairlines]])

@@ -9,12 +9,15 @@ _SLACK = 0.006  # of the page's size: outlines overlap by this much on real page
 _SHALLOW = 0.12  # of a group's height: a band no deeper may be a headline over it all
 
 
-def reading_order(boxes: np.ndarray, rules: np.ndarray | None = None, direction: str = "ltr") -> list[int]:
+def reading_order(
+    boxes: np.ndarray, rules: np.ndarray | None = None, direction: str = "ltr", headed: bool = True
+) -> list[int]:
     """Indices of (x0, y0, x1, y1) boxes in reading order, given the boxes of the page's rules.
 
     A group is parted at its gutters if it has any, and otherwise into bands. Neighbouring bands that
     share a gutter stay together, so paragraph breaks that happen to line up do not cut across columns.
     A level rule takes part as a box does, so one that crosses a gutter ends the columns above it.
+    Unless `headed`, the boxes hold no headline: a leg at the foot of one column precedes the next one's head.
     """
     boxes, rules = (
         np.asarray([] if given is None else given, float).reshape(-1, 4) for given in (boxes, rules)
@@ -33,7 +36,7 @@ def reading_order(boxes: np.ndarray, rules: np.ndarray | None = None, direction:
         if len(read) <= 1:
             order += read.tolist()
         else:
-            pending += reversed(_part(cores, _within(cores, group, read)))
+            pending += reversed(_part(cores, _within(cores, group, read), headed))
     return order
 
 
@@ -82,9 +85,9 @@ def _within(boxes: np.ndarray, group: np.ndarray, read: np.ndarray) -> np.ndarra
     return group[(group <= read.max()) | ((ys > boxes[read, 3].min()) & (ys < boxes[read, 1].max()))]
 
 
-def _part(boxes: np.ndarray, group: np.ndarray) -> list[np.ndarray]:
+def _part(boxes: np.ndarray, group: np.ndarray, headed: bool) -> list[np.ndarray]:
     columns, bands = _split(boxes, group, axis=0), _split(boxes, group, axis=1)
-    if len(bands) > 1 and len(columns) > 1 and _heads_all(boxes, bands, columns):
+    if headed and len(bands) > 1 and len(columns) > 1 and _heads_all(boxes, bands, columns):
         return [bands[0], np.concatenate(bands[1:])]
     if len(columns) > 1:
         return columns
