@@ -51,6 +51,15 @@ def test_a_centred_headline_comes_before_the_first_column():
     assert_read_as_listed([(110, 0, 190, 15), (0, 30, 95, 200), (105, 30, 195, 200), (205, 30, 300, 200)])
 
 
+def test_a_leg_at_the_foot_of_a_column_precedes_the_head_of_the_next():
+    assert reading_order(np.array([(110, 0, 200, 40), (0, 900, 100, 1000)]), headed=False) == [1, 0]
+
+
+def test_columns_that_graze_are_still_read_from_the_left():
+    boxes = [(0, 0, 108, 1000), (100, 5, 200, 300), (100, 290, 200, 1000)]
+    assert reading_order(np.array(boxes)) == [0, 1, 2]
+
+
 def test_the_left_page_of_a_spread_is_read_before_the_right():
     left = [(0, 0, 190, 15), (0, 30, 92, 200), (98, 30, 190, 200)]
     assert_read_as_listed(left + [(x0 + 220, y0, x1 + 220, y1) for x0, y0, x1, y1 in left])

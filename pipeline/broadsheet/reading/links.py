@@ -7,7 +7,7 @@ import numpy as np
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import Graph, squashed
 from broadsheet.reading.neighbours import least
-from broadsheet.reading.roles import BODY, DIRT, HEADLINE, ILLUSTRATION, TABLE, Lines
+from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADLINE, ILLUSTRATION, TABLE, Lines
 from broadsheet.reading.surroundings import ABOVE, BELOW, Surroundings
 from broadsheet.reading.survey import Survey, boxes_of
 from broadsheet.regions.order import reading_order
@@ -24,6 +24,7 @@ class Links:
 
     graph: Graph
     place: np.ndarray  # of each block, when the page is read by its geometry alone
+    nearest: list[np.ndarray]  # on each side of each block, or -1
 
 
 def link_graph(page: Survey, lines: Lines, blocks: Blocks) -> Links:
@@ -41,6 +42,7 @@ def link_graph(page: Survey, lines: Lines, blocks: Blocks) -> Links:
     text = back((HEADLINE, BODY, TABLE))
     leg = _last_leg(around, roles)
     above, below, left, _ = (np.append(nearest, -1) for nearest in around.nearest)
+    past = _past_pictures(above, roles)
     # The ways that one block may be reached from another. Each is a feature of the pair too.
     ways = [
         before,
@@ -51,6 +53,7 @@ def link_graph(page: Survey, lines: Lines, blocks: Blocks) -> Links:
         above[leg],
         above[above[:-1]],
         below[below[:-1]],
+        past,
     ]
     ways += [after, left[left[:-1]], *around.nearest]
     every = np.arange(count)
@@ -65,17 +68,26 @@ def link_graph(page: Survey, lines: Lines, blocks: Blocks) -> Links:
     pictures = 2.0 * (roles == ILLUSTRATION)
     between = [
         around.of_pairs(pairs),
-        *(1.5 * (way[second] == first) for way in ways[:10]),
+        *(1.5 * (way[second] == first) for way in ways[:11]),
         squashed((place[second] - place[first]) / 2),
         squashed(heads[second] - heads[first]),
         np.abs(looks[first] - looks[second]),
         above[first] == above[second],
         below[first] == below[second],
     ]
-    hop = np.column_stack([*around.nearest, before, after, leg])
+    hop = np.column_stack([*around.nearest, before, after, leg, past])
     rooms = around.of_rooms(np.column_stack([pictures, looks[:, [0, 3]], 2.0 * (roles == HEADLINE)]))
     nodes = np.column_stack([own, looks, around.of_boxes(), rooms]).astype(np.float32)
-    return Links(Graph(nodes, [hop] * _LAYERS, pairs, np.column_stack(between).astype(np.float32)), place)
+    graph = Graph(nodes, [hop] * _LAYERS, pairs, np.column_stack(between).astype(np.float32))
+    return Links(graph, place, around.nearest)
+
+
+def _past_pictures(above: np.ndarray, roles: np.ndarray) -> np.ndarray:
+    """The first block above each that is no picture or caption."""
+    inset, at = np.append(np.isin(roles, (ILLUSTRATION, CAPTION)), False), above[:-1]
+    for _ in range(4):
+        at = np.where(inset[at], above[at], at)
+    return at
 
 
 def _last_leg(around: Surroundings, roles: np.ndarray) -> np.ndarray:

@@ -84,7 +84,7 @@ class Reader:
             return []
         links = link_graph(page, lines, blocks)
         node_logits, pair_logits = forward(self.links, links.graph)
-        blocks = reviewed(page, blocks, node_logits)
+        blocks = reviewed(page, blocks, links, node_logits)
         return shapes_of(page, blocks, find_items(page, blocks, links, node_logits, pair_logits))
 
 

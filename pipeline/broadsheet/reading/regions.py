@@ -17,6 +17,7 @@ from broadsheet.reading.survey import Survey
 from broadsheet.regions.assemble import Shape
 
 _LEAST_FILL = 0.72  # of its rectangle, for a headline to be given that
+_TALLEST_FRAME, _WALL = 20, 0.3  # pitches
 _DECK_GAP = 3  # pitches
 _WIDE_GAP = 0.55  # pitches, or heights of the type, of white that end a region of running text
 _LEADED = 1.4  # and that many times its usual white, where lines are set far apart
@@ -37,7 +38,7 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
     for line, block in enumerate(blocks.block[kept[firsts]].tolist()):
         held[block].append(line)
     pictures = dict(zip(blocks.block[count:].tolist(), page.pictures))
-    boxes, clear = flat.tolist(), _clear(blocks, pitch)
+    boxes, clear, rooms = flat.tolist(), _clear(blocks, pitch), page.rooms.holding(blocks.boxes)
 
     def regions(group: list[int], role: str, story: int | None) -> Iterator[Shape]:
         own = [line for block in group for line in held[block]]
@@ -56,7 +57,9 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
             part = [line for row in rows[first:end] for line in row]
             level = whole_block and all(clear[block] for block in group)
             level = level and (role == "table" or _fill(bounds) > _LEAST_FILL)
-            outline = stepped(bounds[first:end], page, level)
+            frame = _frame(page, blocks, rooms, group) if role in ("headline", "header", "caption") else None
+            alone = frame is not None and first == 0 and end == len(rows)
+            outline = stepped([_around([frame, *bounds])] if alone else bounds[first:end], page, level)
             yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
             first = end
 
@@ -87,6 +90,20 @@ def _decks(boxes: np.ndarray, heads: list[int], pitch: float) -> list[list[int]]
                 continue
         groups.append([block])
     return groups
+
+
+def _frame(page: Survey, blocks: Blocks, rooms: np.ndarray, group: list[int]) -> list[float] | None:
+    """The box of the frame, if these blocks have a small one to themselves. It is part of them."""
+    room = rooms[group[0]]
+    x0, y0, x1, y1 = page.rooms.boxes[room].tolist()
+    left, top, right, foot = _around(blocks.boxes[group].tolist())
+    snug = y1 - y0 < min(foot - top + 4 * page.pitch, _TALLEST_FRAME * page.pitch) and x1 - x0 < 4 * (
+        right - left
+    )
+    if not (room and snug and np.flatnonzero(rooms == room).tolist() == sorted(group)):
+        return None
+    wall = _WALL * page.pitch + page.rooms.step / 2
+    return [x0 - wall, y0 - wall, x1 + wall, y1 + wall]
 
 
 def _around(boxes: list[list[float]]) -> list[float]:

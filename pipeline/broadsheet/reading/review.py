@@ -8,8 +8,9 @@ import shapely
 
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import softmax
-from broadsheet.reading.links import ROLE
+from broadsheet.reading.links import ROLE, Links
 from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.surroundings import BELOW
 from broadsheet.reading.survey import Survey
 
 _OUTSIDE = 0.03  # of a page's other print, at most so much lies above a header or below a footer
@@ -17,10 +18,15 @@ _FOOTER = 3  # pitches: the height of the tallest
 _EAR = 11  # and of the tallest text in a masthead
 _LEGEND, _LEGEND_BOOST = 6, 2.5  # text no taller than this under a picture is so much likelier a caption
 _TABLE_BOOST = 1.5
+_ORNAMENT, _OPENING = (
+    3,
+    3.3,
+)  # pitches: the width of a row of stars, and the height of lines beside an initial
+_UNLIKELY = 0.1
 _DATELINE = (0.9, 5)  # pitches between its two rules
 
 
-def reviewed(page: Survey, blocks: Blocks, node_logits: np.ndarray) -> Blocks:
+def reviewed(page: Survey, blocks: Blocks, links: Links, node_logits: np.ndarray) -> Blocks:
     held = blocks.block >= 0
     own = np.zeros((len(blocks), DIRT))
     np.add.at(own, blocks.block[held], blocks.chances[held, :DIRT])
@@ -29,12 +35,27 @@ def reviewed(page: Survey, blocks: Blocks, node_logits: np.ndarray) -> Blocks:
     near, under = _by_a_picture(blocks.boxes, pictured, page.pitch)
     chances[:, CAPTION] *= near * np.where(under, _LEGEND_BOOST, 1)
     chances[:, TABLE] *= _TABLE_BOOST
+    (widths, heights), flush = (
+        (blocks.boxes[:, 2:] - blocks.boxes[:, :2]).T,
+        _runs_on(blocks, links, page.pitch),
+    )
+    ornament, opening = widths < _ORNAMENT * page.pitch, flush & (heights < _OPENING * page.pitch)
+    chances[ornament | opening, HEADLINE] *= _UNLIKELY
+    chances[flush, CAPTION] *= _UNLIKELY
     chances[:, ILLUSTRATION] = 0
     chances[pictured, :HEADER], chances[pictured, ILLUSTRATION] = 0, 1
     chances[:, HEADER] *= _at_an_end(blocks, chances.argmax(axis=1) != HEADER, page.pitch)
     roles = chances.argmax(axis=1)
     roles[_over_a_dateline(page, blocks)] = HEADER
     return replace(blocks, roles=np.where(_in_masthead(page, blocks, roles), HEADER, roles))
+
+
+def _runs_on(blocks: Blocks, links: Links, pitch: float) -> np.ndarray:
+    """Whether each block lies flush on running text, as a part of its first paragraph would."""
+    under = links.nearest[BELOW]
+    own, other = blocks.boxes, blocks.boxes[under]
+    flush = (other[:, 1] - own[:, 3] < 0.3 * pitch) & (np.abs(other - own)[:, ::2].max(axis=1) < 0.7 * pitch)
+    return flush & (under >= 0) & (blocks.roles[under] == BODY)
 
 
 def _by_a_picture(boxes: np.ndarray, pictured: np.ndarray, pitch: float) -> tuple[np.ndarray, np.ndarray]:

@@ -5,15 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from broadsheet.reading.blocks import Blocks
+from broadsheet.reading.grouping import are_adverts, spanning_rules, stories_of
 from broadsheet.reading.links import FRESH, IN_ADVERT, Links
 from broadsheet.reading.roles import BODY, CAPTION, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.sequels import with_sequels
 from broadsheet.reading.survey import Survey
 from broadsheet.regions.order import pages_of, reading_order
-
-_ACROSS_A_RULE = 4  # logits against text going on beyond a rule that spans columns
-_MOST_SPANNING = 64
-_RELUCTANCE = 0  # logits against beginning a story
-_PAID = 0
 
 
 @dataclass(frozen=True)
@@ -28,13 +25,12 @@ class Item:
 def find_items(
     page: Survey, blocks: Blocks, links: Links, node_logits: np.ndarray, pair_logits: np.ndarray
 ) -> list[Item]:
-    free = (blocks.roles[links.graph.pairs] != HEADER).all(axis=1)
-    pairs, rules = links.graph.pairs[free], _spanning_rules(page)
-    logits = pair_logits[free, 0] - _ACROSS_A_RULE * _parted(blocks, pairs, rules)
-    story = _linked(pairs, logits, node_logits[:, FRESH] - _RELUCTANCE)
-    advert = (blocks.advert + node_logits[:, IN_ADVERT].clip(-6, 6)) / 2 + _PAID
-    weights = blocks.weights * np.where(blocks.roles == ILLUSTRATION, 0.2, 1)
-    paid = np.bincount(story, np.tanh(advert / 3) * weights) > 0
+    rules, side = spanning_rules(page, blocks), np.zeros(len(blocks), int)
+    for number, on_page in enumerate(pages_of(blocks.boxes)):
+        side[on_page] = number
+    story = stories_of(blocks, links, node_logits[:, FRESH], pair_logits[:, 0], rules, side, page.pitch)
+    paid = are_adverts(blocks, story, node_logits[:, IN_ADVERT])
+    story = with_sequels(page, blocks, links, story, paid, side)
     members: dict[int, list[int]] = {}
     for block in np.argsort(links.place).tolist():
         members.setdefault(story[block], []).append(block)
@@ -46,53 +42,7 @@ def find_items(
             items.append(Item("advert", _by_geometry(blocks, held, rules, headed=True)))
         else:
             items.append(_story(blocks, held, rules, page.pitch))
-    return _page_order(items, blocks, links.place)
-
-
-def _spanning_rules(page: Survey) -> np.ndarray:
-    """The longest level rules, of those that are wider than a column."""
-    widths, lines = page.across[:, 2] - page.across[:, 0], np.sort(page.pieces.right - page.pieces.left)
-    column = lines[np.searchsorted(np.cumsum(lines), lines.sum() / 2)] if len(lines) else page.width
-    longest = np.argsort(-widths)[:_MOST_SPANNING]
-    return page.across[longest[widths[longest] > 1.6 * column]]
-
-
-def _parted(blocks: Blocks, pairs: np.ndarray, rules: np.ndarray) -> np.ndarray:
-    """Whether two blocks of text lie on either side of one of these rules, both within its reach."""
-    x, y = (blocks.boxes[:, :2] + blocks.boxes[:, 2:]).T[..., None] / 2
-    sides = np.where(y > rules[:, 1], 1, -1) * ((x > rules[:, 0]) & (x < rules[:, 2]))
-    sides = sides.astype(np.int8) * (blocks.roles == BODY)[:, None]
-    return (sides[pairs[:, 0]] * sides[pairs[:, 1]] < 0).any(axis=1)
-
-
-def _linked(pairs: np.ndarray, logits: np.ndarray, fresh: np.ndarray) -> np.ndarray:
-    """Each block's story. Surest first, a block joins the story that most of its chance points into."""
-    count = len(fresh)
-    top = fresh.copy()
-    np.maximum.at(top, pairs[:, 1], logits)
-    odds, alone = np.exp(logits - top[pairs[:, 1]]), np.exp(fresh - top)
-    total = np.bincount(pairs[:, 1], odds, count) + alone
-    chances: list[list[tuple[int, float]]] = [[] for _ in range(count)]
-    likely = odds > 0.02
-    for (first, second), chance in zip(pairs[likely].tolist(), odds[likely].tolist()):
-        chances[second].append((first, chance))
-    parents = list(range(count))
-
-    def root(block: int) -> int:
-        while parents[block] != block:
-            parents[block] = parents[parents[block]]
-            block = parents[block]
-        return block
-
-    for block in np.argsort(total, kind="stable").tolist():
-        stories: dict[int, float] = {}
-        for first, chance in chances[block]:
-            stories[root(first)] = stories.get(root(first), 0) + chance
-        stories.pop(root(block), None)
-        best = max(stories, key=stories.__getitem__, default=None)
-        if best is not None and stories[best] > alone[block]:
-            parents[root(block)] = best
-    return np.array([root(block) for block in range(count)], int)
+    return _page_order(items, blocks, links.place, side)
 
 
 def _by_geometry(blocks: Blocks, held: list[int], rules: np.ndarray, headed: bool = False) -> list[int]:
@@ -128,15 +78,13 @@ def _opening(heads: np.ndarray, text: np.ndarray, pitch: float) -> int:
     return len(heads)
 
 
-def _page_order(items: list[Item], blocks: Blocks, place: np.ndarray) -> list[Item]:
+def _page_order(items: list[Item], blocks: Blocks, place: np.ndarray, side: np.ndarray) -> list[Item]:
     """Page by page: the masthead, then each item where its text begins, then the footer."""
-    page, middle = np.zeros(len(blocks), int), (blocks.boxes[:, 1].min() + blocks.boxes[:, 3].max()) / 2
-    for number, held in enumerate(pages_of(blocks.boxes)):
-        page[held] = number
+    middle = (blocks.boxes[:, 1].min() + blocks.boxes[:, 3].max()) / 2
 
     def key(item: Item) -> tuple[int, int, int]:
         first = item.blocks[0]
         part = 1 if item.kind != "header" else 0 if blocks.boxes[first, 1] < middle else 2
-        return page[first], part, place[first]
+        return side[first], part, place[first]
 
     return sorted(items, key=key)

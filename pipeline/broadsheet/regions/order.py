@@ -6,6 +6,7 @@ import numpy as np
 
 _MOST_TANGLED = 200  # more interlocked boxes are noise, not columns, and are simply read from the top
 _SLACK = 0.006  # of the page's size: outlines overlap by this much on real pages
+_GRAZING = 0.2  # of the narrower box's width: boxes that share no more are in different columns
 _SHALLOW = 0.12  # of a group's height: a band no deeper may be a headline over it all
 
 
@@ -140,6 +141,8 @@ def _untangle(boxes: np.ndarray, group: np.ndarray) -> list[np.ndarray]:
     if len(group) > _MOST_TANGLED:
         return list(group[np.lexsort((x0, y0)), None])
     for first in np.argsort(x0, kind="stable"):
-        if not ((x0 < x1[first]) & (x1 > x0[first]) & (y0 + y1 < y0[first] + y1[first])).any():
+        shared = np.minimum(x1, x1[first]) - np.maximum(x0, x0[first])
+        over = shared > _GRAZING * np.minimum(x1 - x0, x1[first] - x0[first])
+        if not (over & (y0 + y1 < y0[first] + y1[first])).any():
             break
     return [group[[first]], np.delete(group, first)]

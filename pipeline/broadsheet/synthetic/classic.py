@@ -17,6 +17,7 @@ class Classic(MakeUp):
         # A loud paper tops its columns with large heads; a quiet one runs on from column to column.
         self.loud = dice.chance(0.55)
         self.length = dice.choice([14, 25, 45, 80])  # of a story on average, in lines
+        self.boxed = dice.choice([0, 0, 0.05, 0.25])  # the share of small heads
         self.headless = dice.choice([0.03, 0.1, 0.35])
         self.end_dash = dice.choice([0, 0.2, 0.3, 0.45, 1, 1])  # its share of the column
 
@@ -90,11 +91,15 @@ class Classic(MakeUp):
                 y = set_headline(forme, (x0, y, x1, foot), copy, face, dice.randint(1, 2), "centre", True)
                 y = forme.dash(x0, x1, y + self.gap, 0.2 * dice.chance(0.6)) + self.gap
         self.keep_unruled((x0, top, x1, y - self.gap))
-        tops = [y] * span
+        tops, over = [y] * span, dict[int, Box]()
         if pictured:
             start = 0 if alone else dice.randrange(span)
             end = span if alone else dice.randint(start + 1, span)
             left, _, right, _ = self.box(first + start, first + end, y, foot)
+            if not alone and foot - y > 55 * pitch and dice.chance(0.6):  # the text flows on past it
+                sunk = y + round((foot - y) * dice.uniform(0.12, 0.35))
+                over = {c: self.box(c, c + 1, y, sunk) for c in range(first + start, first + end)}
+                y = forme.dash(left, right, sunk + self.gap, dice.chance(0.4)) + self.gap
             depth = min((right - left) * dice.uniform(0.6, 1.4), (foot - y) * 0.65)
             below = set_captioned(forme, (left, y, right, y + round(depth)), copy) + self.gap
             self.keep_unruled((left, y, right, below - self.gap))
@@ -113,7 +118,7 @@ class Classic(MakeUp):
         legs = [
             self.box(c, c + 1, y, int(end)) for c, (y, end) in enumerate(zip(tops, ends, strict=True), first)
         ]
-        galley = Galley(forme, legs)
+        galley = Galley(forme, sorted([*legs, *over.values()]))
         if not pictured and dice.chance(0.3) and galley.here > 20:
             self._head(galley, copy, large=False)
         galley.body(copy)
@@ -164,7 +169,7 @@ class Classic(MakeUp):
             galley.byline(copy)
         items, pictured = dice.chance(0.2), lines > 15 and dice.chance(0.3 * self.house.pictures)
         if not pictured and not dice.chance(0.1):
-            galley.body(copy, lines, items=items)
+            galley.body(copy, lines * (1 + 2 * items * self.loud), items=items)
             return
         galley.body(copy, lines * dice.uniform(0.05, 0.5))
         if galley.here > 12:
@@ -210,6 +215,14 @@ class Classic(MakeUp):
             )
             rows, decks = dice.choice([1, 1, 2]), dice.chance(0.25) + dice.chance(0.05)
         align = dice.choice(["centre", "steps"]) if self.loud else house.head_align
+        if not large and galley.here > 9 and dice.chance(self.boxed):
+            pad = round(0.7 * pitch)
+            foot = (
+                set_headline(forme, (x0 + pad, y + pad, x1 - pad, bottom), copy, face, rows, "centre") + pad
+            )
+            forme.frame((x0, y, x1, foot), dice.randint(1, 3))
+            galley.y = foot + self.gap
+            return
         if rows == 1 and not large and dice.chance(0.5):
             short = [copy.one(f"{copy.topic.section}.|{copy.topic.headlines.split('|')[0]}.")]
             y = set_fitted(forme, "headline", (x0, y, x1, bottom), face, short, joint=(x0, x1))

@@ -67,7 +67,7 @@ class Galley:
         self.skip(0.25)
 
     def body(self, copy: Copy, lines: float = inf, opening: bool = True, items: bool = False) -> None:
-        """About so many lines, to a paragraph's end. With `items`, each paragraph has a run-in head."""
+        """About so many lines, to a paragraph's end. Each of its `items` has a run-in head or an initial."""
         dice, house = self.forme.dice, self.forme.house
         end, since = max(self.room - lines, 0), 0
         if self.forme.uses_clippings:
@@ -76,10 +76,12 @@ class Galley:
             if since > 1 and self.here > 5 and self.room - end > 6 and self.y > self.legs[0][1]:
                 since *= not self._interrupt(copy, items)
             tokens = self._compose(copy)
-            if items or (opening and dice.chance(house.datelines)):
+            initials = items and house.drop_capitals > 0.15 and not house.modern
+            if not initials and (items or (opening and dice.chance(house.datelines))):
                 lead = copy.one(topics.CROSSHEADS + "|{place}" if items else "{place}, {day}") + "."
                 tokens = [(word, house.run_in) for word in lead.split()] + tokens
-            drop = opening and not items and self.here > 4 and dice.chance(house.drop_capitals)
+            drop = opening and not items and dice.chance(house.drop_capitals)
+            drop = self.here > 4 and (drop or (initials and since < 1))
             self.paragraph(tokens, "body", 0 if opening and house.modern else house.indent, drop=drop)
             self.y += house.paragraph_gap
             opening, since = False, since + 1
@@ -133,9 +135,9 @@ class Galley:
         forme, dice, house = self.forme, self.forme.dice, self.forme.house
         x0, y, x1, bottom = self.box
         if items:
-            if house.crossheads and not house.modern:
-                self.y = forme.dash(x0, x1, y + round(0.3 * self.pitch), 0.15) + 0.4 * self.pitch
-            return False
+            if dashed := (house.crossheads > 0 or house.drop_capitals > 0.15) and not house.modern:
+                self.y = forme.dash(x0, x1, y + round(0.3 * self.pitch), 0.2) + 0.5 * self.pitch
+            return dashed and house.drop_capitals > 0.15
         if dice.chance(house.crossheads):
             self.skip(0.8 if house.modern else 0.3)
             self.aside(house.crosshead, copy.one(topics.CROSSHEADS))

@@ -71,7 +71,7 @@ class House:
         self.crossheads = dice.choice([0, 0.05, 0.15])
         self.bylines = dice.choice([0.2, 0.7, 0.95] if modern else [0, 0, 0.2])
         self.datelines = dice.choice([0, 0.3, 0.9])
-        self.drop_capitals = dice.choice([0, 0.2, 0.6] if modern else [0, 0, 0.1])
+        self.drop_capitals = dice.choice([0, 0.2, 0.6] if modern else [0, 0, 0.1, 0.3])
         self.pictures = dice.choice([0.35, 0.6, 0.85] if modern else [0.05, 0.3, 0.6])
 
     def head(self, size: float) -> Typeface:
