@@ -58,8 +58,8 @@ def shapes_of(page: Survey, blocks: Blocks, items: list[Item]) -> list[Shape]:
             level = whole_block and all(clear[block] for block in group)
             level = level and (role == "table" or _fill(bounds) > _LEAST_FILL)
             frame = _frame(page, blocks, rooms, group) if role in ("headline", "header", "caption") else None
-            alone = frame is not None and first == 0 and end == len(rows)
-            outline = stepped([_around([frame, *bounds])] if alone else bounds[first:end], page, level)
+            framed = [_around([frame, *bounds])] if frame and len(part) == len(own) else None
+            outline = stepped(framed or bounds[first:end], page, level)
             yield Shape(TEXT, outline, 1, role, story, [(outlines[n], baselines[n]) for n in part])
             first = end
 

@@ -18,10 +18,8 @@ _FOOTER = 3  # pitches: the height of the tallest
 _EAR = 11  # and of the tallest text in a masthead
 _LEGEND, _LEGEND_BOOST = 6, 2.5  # text no taller than this under a picture is so much likelier a caption
 _TABLE_BOOST = 1.5
-_ORNAMENT, _OPENING = (
-    3,
-    3.3,
-)  # pitches: the width of a row of stars, and the height of lines beside an initial
+_ORNAMENT = 3  # pitches: the width of a row of stars
+_OPENING = 3.3  # and the height of the lines beside an initial
 _UNLIKELY = 0.1
 _DATELINE = (0.9, 5)  # pitches between its two rules
 
@@ -35,10 +33,8 @@ def reviewed(page: Survey, blocks: Blocks, links: Links, node_logits: np.ndarray
     near, under = _by_a_picture(blocks.boxes, pictured, page.pitch)
     chances[:, CAPTION] *= near * np.where(under, _LEGEND_BOOST, 1)
     chances[:, TABLE] *= _TABLE_BOOST
-    (widths, heights), flush = (
-        (blocks.boxes[:, 2:] - blocks.boxes[:, :2]).T,
-        _runs_on(blocks, links, page.pitch),
-    )
+    widths, heights = (blocks.boxes[:, 2:] - blocks.boxes[:, :2]).T
+    flush = _runs_on(blocks, links, page.pitch)
     ornament, opening = widths < _ORNAMENT * page.pitch, flush & (heights < _OPENING * page.pitch)
     chances[ornament | opening, HEADLINE] *= _UNLIKELY
     chances[flush, CAPTION] *= _UNLIKELY
