@@ -42,7 +42,7 @@ def are_adverts(blocks: Blocks, story: np.ndarray, logits: np.ndarray) -> np.nda
         + _PICTURE * pictured
         + _TABLE * (blocks.roles == TABLE)
     )
-    return np.bincount(story, votes * blocks.weights * np.where(pictured, 0.2, 1)) > 0
+    return np.bincount(story, votes * blocks.weights * np.where(pictured, 0.2, 1), len(story)) > 0
 
 
 def spanning_rules(page: Survey, blocks: Blocks) -> np.ndarray:
