@@ -22,6 +22,7 @@ from broadsheet.synthetic.forme import Stock
 from broadsheet.synthetic.page import draw_page
 from jobs.training.pose_patches import choose_font
 
+_SEED = 3000
 _SCRIPTS = ["latin"] * 7 + [
     "cyrillic",
     "greek",
@@ -35,7 +36,8 @@ _SCRIPTS = ["latin"] * 7 + [
 
 
 def drawn_pages(count: int) -> Iterator[np.ndarray]:
-    fonts, rng = sorted(Path("/usr/share/fonts").rglob("*.[ot]tf")), np.random.default_rng(1000)
+    fonts, rng = sorted(Path("/usr/share/fonts").rglob("*.[ot]tf")), np.random.default_rng(_SEED)
+    fonts = [font for font in fonts if "Nastaliq" not in font.name]  # it lacks the letters of drawn pages
     for number in range(count):
         if number % 5 == 0:  # setting a font's letters takes longer than a page
             font = (str(choose_font(rng, fonts, rng.choice(_SCRIPTS))),)

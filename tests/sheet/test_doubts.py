@@ -5,6 +5,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from broadsheet.layout import Layout
 from broadsheet.regions.coverage import lost_ink
+from jobs.figures.scans import previews
+from tests.pages import SHARED, needs_shared
 from tests.sheet.scans import page, prose, upright
 from tests.sheet.test_turn import font_file
 
@@ -50,3 +52,17 @@ def test_ink_in_no_region(covered, warned):
     mask[:covered] = 1
     warnings = lost_ink(Layout(900, 1200, mask, mask, ()), prose())
     assert [warning.partition(": ")[0] for warning in warnings] == ["ink in no region"] * warned
+
+
+def test_a_dark_surround_is_not_ink():
+    grey, mask = np.pad(prose()[300:600, 300:600], 300, constant_values=255), np.zeros((90, 90), np.uint8)
+    grey[:200] = grey[-200:] = grey[:, :200] = grey[:, -200:] = 30
+    mask[29:61, 29:61] = 1
+    assert not lost_ink(Layout(900, 900, mask, mask, ()), grey)
+
+
+@needs_shared
+def test_real_pages_are_neither_turned_nor_doubted():
+    files = sorted((SHARED / "corpus/dev").glob("[bp]*/*.jpg"))
+    placements = [upright(grey).placement for grey in previews(files)]
+    assert len(files) > 20 and not any(one.orientation or one.warnings for one in placements)

@@ -67,3 +67,9 @@ def test_nor_is_a_table_of_figures():
         for y in range(30, 860, 15):
             draw.text((x, y), f"{rng.uniform(1, 999):.2f}", 0, ImageFont.load_default(13), anchor="ra")
     assert way(np.asarray(image)) == (False, 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hollow_letters_are_no_negative(seed):
+    boxes = (font_file("NotoNastaliqUrdu-Regular.ttf"),)  # it draws an empty box for each Latin letter
+    assert not way(draw_page(np.random.default_rng(seed), 600, 800, 17, 2, Stock(boxes, boxes)).grey)[0]

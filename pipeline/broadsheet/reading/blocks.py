@@ -16,6 +16,7 @@ _PULL = 1.5  # in logits, of a line on the role of one that it surely goes with
 _SURE_DIRT = 0.6
 _LARGEST_DIRT = 12  # square pitches; what the network of pixels takes for text is never dropped if larger
 _SURE_TEXT, _LARGEST_SPECK = 0.85, 0.3  # nor if larger than this, where it is so sure: a lone page number
+_SURE_PICTURE = 0.7  # a large picture of this mean chance is never dropped
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
     chances = _agreed(node_logits[:, :ADVERT], pairs, together, weights, count)
     text = np.append(page.pieces.chances[:, 1], np.zeros(len(page.pictures)))
     small = (weights < np.where(text > _SURE_TEXT, _LARGEST_SPECK, _LARGEST_DIRT)) | (text < 0.5)
+    small[count:] = (page.picture_chances < _SURE_PICTURE) | (weights[count:] < _LARGEST_DIRT)
     dirt = (chances[:, DIRT] > _SURE_DIRT) & small
     clean = ~dirt[pairs].any(axis=1)
 

@@ -9,7 +9,7 @@ from broadsheet.reading.survey import Survey
 
 _ACROSS_A_RULE, _UNDER_A_HEADLINE = -4, 4  # logits, for text to go on there
 # And for an advert: notices are set like news, but cartoons and tables like adverts.
-_PAID, _PICTURE, _TABLE = 0.9, -3, -2
+_PAID, _PICTURE, _TABLE = 2.2, -3, -2
 _MOST_SPANNING = 64
 
 

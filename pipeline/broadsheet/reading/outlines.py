@@ -7,9 +7,9 @@ import numpy as np
 from broadsheet.reading.pieces import KNOTS, Pieces
 from broadsheet.reading.survey import Survey
 
-MARGIN = (1.0, 0.5)  # pixels of paper left beside a region's ink, and above and below it
+MARGIN = (0.5, 0.0)  # pixels of paper left beside a region's ink, and above and below it
 _LINE_MARGIN = 0.15  # pitches
-_STEP = 0.3  # pitches: a smaller change in a side is not worth a step
+_STEP = 0.2  # pitches: a smaller change in a side is not worth a step
 _NOTCH = 3  # lines: an indent or a short line may be filled as far as those so near reach
 _STRAIGHT = 1.0  # pixels of bend that a line's outline ignores
 

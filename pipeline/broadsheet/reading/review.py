@@ -9,17 +9,16 @@ import shapely
 from broadsheet.reading.blocks import Blocks
 from broadsheet.reading.graphnet import softmax
 from broadsheet.reading.links import ROLE, Links
-from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION, TABLE
+from broadsheet.reading.roles import BODY, CAPTION, DIRT, HEADER, HEADLINE, ILLUSTRATION
 from broadsheet.reading.surroundings import BELOW
 from broadsheet.reading.survey import Survey
 
 _OUTSIDE = 0.03  # of a page's other print, at most so much lies above a header or below a footer
 _FOOTER = 3  # pitches: the height of the tallest
 _EAR = 11  # and of the tallest text in a masthead
-_LEGEND, _LEGEND_BOOST = 6, 2.5  # text no taller than this under a picture is so much likelier a caption
-_TABLE_BOOST = 1.5
+_LEGEND, _LEGEND_BOOST = 6, 5  # text no taller than this under a picture is so much likelier a caption
 _ORNAMENT = 3  # pitches: the width of a row of stars
-_OPENING = 3.3  # and the height of the lines beside an initial
+_OPENING, _SUNK = 3.3, 0.2  # the height of an initial with its first lines, and its reach into the next
 _UNLIKELY = 0.1
 _DATELINE = (0.9, 5)  # pitches between its two rules
 
@@ -32,11 +31,11 @@ def reviewed(page: Survey, blocks: Blocks, links: Links, node_logits: np.ndarray
     pictured = np.isin(np.arange(len(blocks)), blocks.block[len(page.pieces) :])
     near, under = _by_a_picture(blocks.boxes, pictured, page.pitch)
     chances[:, CAPTION] *= near * np.where(under, _LEGEND_BOOST, 1)
-    chances[:, TABLE] *= _TABLE_BOOST
     widths, heights = (blocks.boxes[:, 2:] - blocks.boxes[:, :2]).T
     flush = _runs_on(blocks, links, page.pitch)
-    ornament, opening = widths < _ORNAMENT * page.pitch, flush & (heights < _OPENING * page.pitch)
-    chances[ornament | opening, HEADLINE] *= _UNLIKELY
+    sunk = blocks.boxes[:, 3] - blocks.boxes[links.nearest[BELOW], 1] > _SUNK * page.pitch
+    chances[flush & sunk & (heights < _OPENING * page.pitch), HEADLINE] = 0
+    chances[widths < _ORNAMENT * page.pitch, HEADLINE] *= _UNLIKELY
     chances[flush, CAPTION] *= _UNLIKELY
     chances[:, ILLUSTRATION] = 0
     chances[pictured, :HEADER], chances[pictured, ILLUSTRATION] = 0, 1

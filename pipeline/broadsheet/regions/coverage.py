@@ -33,7 +33,11 @@ def stray_ink(
     sampled = np.ascontiguousarray(
         grey[step // 2 :: step, step // 2 :: step] if min(grey.shape) > step else grey[::step, ::step]
     )
-    rows, columns = np.nonzero(sampled < cv2.blur(sampled, (15, 15)) * np.float32(_INK))
+    # A dark surround is darker than the mean beside the paper, but closing leaves it as it is.
+    around = np.minimum(
+        cv2.blur(sampled, (15, 15)), cv2.morphologyEx(sampled, cv2.MORPH_CLOSE, np.ones((5, 5)))
+    )
+    rows, columns = np.nonzero(sampled < around * np.float32(_INK))
     points = (np.stack([columns, rows]) + 0.5) * step
     if to_page is None:
         x, y = points / np.array(grey.shape[::-1])[:, None]

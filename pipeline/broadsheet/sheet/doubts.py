@@ -8,6 +8,7 @@ from broadsheet.sheet.survey import Survey
 
 _SMALLEST_PITCH = 6.5  # source pixels from line to line
 _RUN, _EVEN = 16, 2.2  # cells that are averaged, and a ratio of variances
+_FLAT = 0.15  # of the cells' deviation, what is left in a square of so many. A dense page keeps 0.19
 _SMALL_SCAN = 1000  # pixels along the sheet: on less, lines may be too close to count
 
 
@@ -32,11 +33,13 @@ def doubts_about(found: Survey, long_side: float, lines: float | None) -> tuple[
 
 
 def _is_noise(cells: Cells) -> bool:
-    """Print leaves some paper bare, and has a grain: its rows differ more than its columns, or less."""
+    """Print leaves some paper bare, or lies unevenly, or has a grain: its rows and columns differ."""
     marked = cv2.dilate(cells.light, square(11)) - cv2.erode(cells.dark, square(11)) > 40
     if min(marked.shape) < 2 * _RUN or marked.mean() < 0.99:
         return False
     tones = cells.mean.astype(np.float32)
+    if cv2.blur(tones, (_RUN, _RUN)).std() > _FLAT * tones.std():
+        return False
     rows, columns = (np.diff(cv2.blur(way, (_RUN, 1)), axis=0).var() for way in (tones, tones.T.copy()))
     return bool(max(rows, columns) < _EVEN * min(rows, columns))
 

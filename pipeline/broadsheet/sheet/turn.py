@@ -74,6 +74,7 @@ def _try_every_way(grey: np.ndarray, places: np.ndarray, pitch: float) -> Turn:
         return Turn(pitch, places[:0])
     places = places[printed >= min(0.5, np.quantile(printed, 0.7))][:_LOOK]
     negative = bool(first[:, pose.NEGATIVE].sum() > 0.6 * printed.sum())
+    negative = negative and _mostly_dark(pose.patches_at(grey, places, pitch))
     pitch, as_it_lies = _best_size(grey, places[:16], pitch, negative)
 
     # The same patches are judged in each pose, so the model can favour none.
@@ -104,6 +105,12 @@ def _try_every_way(grey: np.ndarray, places: np.ndarray, pitch: float) -> Turn:
         mirrored=bool(votes[pose.MIRRORED] > max(1.5 * scores.max(), _LEGIBLE)),
         legible=bool(scores[turns] > _LEGIBLE),
     )
+
+
+def _mostly_dark(patches: np.ndarray) -> bool:
+    """Print has more paper than ink. Hollow letters look like light ones, but their patches are light."""
+    tones = patches.reshape(len(patches), -1)
+    return bool(np.median(tones.mean(axis=1) - np.quantile(tones, (0.03, 0.97), axis=1).mean(axis=0)) < 0)
 
 
 def _best_size(grey: np.ndarray, places: np.ndarray, measured: float, negative: bool) -> tuple[float, float]:
