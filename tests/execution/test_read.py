@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from PIL import Image
@@ -273,3 +274,7 @@ def test_an_ndnp_batch_keeps_its_words(client, tmp_path):
     summary = broadsheet.read(tmp_path, client, ocr="never")
     assert summary.sources == {"alto": 2}
     assert summary.words + summary.words_lost == 10_124 and summary.words >= 0.995 * 10_124
+    best = broadsheet.open(tmp_path).search("senator amendments")[0]
+    assert "ROOSEVELT TAX PLAN" in best.headline
+    tops = [r.y0 for r in best.page.regions if r.story_id == best.story_id and r.role == "body"]
+    assert (np.diff(tops) < -best.page.height / 2).sum() == 2  # from the foot of a leg to the next of three

@@ -57,6 +57,12 @@ def test_a_dash_parts_a_storys_items_and_a_full_rule_ends_it(rule, last):
     assert stories(parts, [0, 0, 0, 3], rules) == [0, 0, 0, last]
 
 
+@pytest.mark.parametrize("rules, last", [([(80, 229, 120, 231)], 0), ([], 2)])
+def test_a_storys_first_dash_may_lie_within_a_leg(rules, last):
+    parts = [(HEADLINE, (0, 0, 200, 30)), (BODY, (0, 40, 200, 420)), (BODY, (0, 440, 200, 620))]
+    assert stories(parts, [0, 0, 2], [*rules, (80, 429, 120, 431)]) == [0, 0, last]
+
+
 def test_a_portrait_set_into_the_text_is_part_of_its_story():
     assert stories([*TWO_LEGS[:2], (ILLUSTRATION, (0, 300, 90, 420))], [0, 0, 2]) == [0, 0, 0]
 

@@ -23,7 +23,8 @@ def with_sequels(
     roles, boxes, over = blocks.roles, blocks.boxes, links.nearest[ABOVE]
     headed, worded = (np.bincount(story, roles == role, len(story)) > 0 for role in (HEADLINE, BODY))
     dashed, widths = _under_a_dash(page, blocks, over), boxes[:, 2] - boxes[:, 0]
-    itemized = np.bincount(story, dashed & (story[over] == story), len(story)) > 0
+    parted = dashed & (story[over] == story) | _holding_a_dash(page, blocks)
+    itemized = np.bincount(story, parted, len(story)) > 0
     order = np.argsort(links.place)
     order = order[np.isin(roles[order], (HEADLINE, BODY, TABLE))]
     joins, seen = np.arange(len(story)), set(story[order[:1]].tolist())
@@ -50,3 +51,12 @@ def _under_a_dash(page: Survey, blocks: Blocks, over: np.ndarray) -> np.ndarray:
     between = (over >= 0) & (rules[:, 3] > boxes[over, 3] - page.pitch)
     short = rules[:, 2] - rules[:, 0] < _DASH * (boxes[:, 2] - boxes[:, 0])
     return between & short & running & running[over]
+
+
+def _holding_a_dash(page: Survey, blocks: Blocks) -> np.ndarray:
+    """Whether each block of running text goes on past a short rule in the middle of its column."""
+    (x0, _, x1, _), rules = blocks.boxes.T, shapely.box(*page.across.T)
+    rule, block = shapely.STRtree(shapely.box(*blocks.boxes.T)).query(rules, "within")
+    left, right = page.across[rule, 0] - x0[block], x1[block] - page.across[rule, 2]
+    dash = (np.abs(left - right) < page.pitch) & (left + right > (1 - _DASH) * (x1 - x0)[block])
+    return (np.bincount(block, dash, len(blocks)) > 0) & (blocks.roles == BODY)
