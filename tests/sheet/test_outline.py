@@ -43,9 +43,10 @@ def test_the_sheet_is_found_on_any_bed_and_the_bed_is_taken_off(paper, bed):
     assert np.abs(rim - float(paper)).max() < 20
 
 
-def test_a_colour_chart_and_a_ruler_are_off_the_sheet():
+@pytest.mark.parametrize("gap", [30, 14])
+def test_a_colour_chart_and_a_ruler_are_off_the_sheet(gap):
     scan, sheet = laid(page(), plain(35), right=240)
-    x = 120 + WIDTH + 30
+    x = 120 + WIDTH + gap
     scan[200:650, x : x + 100] = scan[200:1000, x + 120 : x + 170] = 230
     for n in range(9):
         scan[205 + 49 * n : 249 + 49 * n, x + 5 : x + 95] = 25 * n

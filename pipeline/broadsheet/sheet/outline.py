@@ -16,6 +16,7 @@ _GRAINY = 50  # and that of coarse paper below this
 _DARK_BED = 0.6  # of the paper's tone
 _RIM = 4  # cells along an edge, which show what the bed is like
 _EVEN = 13  # grey values: cloth varies less than this from place to place
+_SOLID = 0.96  # a lone sheet fills so much of its hull
 _LAYERS = 2  # a black border, say, and cloth inside it
 
 
@@ -28,6 +29,9 @@ def find_sheet(cells: Cells, printed: np.ndarray, judge: Judge, sideways: bool) 
             break
         pieces = _pieces(cells, opened(sheet & ~bed, 5), judge, sideways)
         inner = _hull(pieces)
+        if np.count_nonzero(pieces) < _SOLID * np.count_nonzero(inner):  # something may lie close beside it
+            pieces = _pieces(cells, opened(pieces & ~_channels(cells, bed), 5), judge, sideways)
+            inner = _hull(pieces)
         if cells.at(inner, printed).mean() < 0.5 or _squareness(inner) < 0.85:
             break
         if np.count_nonzero(inner) > 0.87 * np.count_nonzero(sheet):
@@ -57,6 +61,12 @@ def _bed(cells: Cells, sheet: np.ndarray, printed: np.ndarray, judge: Judge) -> 
         else:
             bed |= _cloth(cells, rim, printed, judge)
     return _from_outside(bed, sheet) if bed.any() else bed
+
+
+def _channels(cells: Cells, bed: np.ndarray) -> np.ndarray:
+    """The bed where it shows through gaps that are too narrow to lower the cells' level."""
+    like = np.abs(cells.mean - np.median(cells.mean[bed])) < _EVEN
+    return _from_outside(like & (cells.contrast <= _FLAT) & (cells.light < _DARK_BED * cells.level), ~bed)
 
 
 def _rims(sheet: np.ndarray) -> list[np.ndarray]:

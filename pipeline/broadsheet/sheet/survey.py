@@ -62,7 +62,7 @@ class Survey:
         for panel in self.panels:
             panel.reverse(grey, scale)
         # The paper's edge is in the outer cells. They go, unless print runs into them.
-        inner = shrunk(self.sheet, 3)
+        inner = shrunk(np.pad(self.sheet, 1, constant_values=not self.degrees), 3)[1:-1, 1:-1]
         printed = grown(opened(shrunk(self.sheet, 2) & (self.cells.contrast > self.contrast / 3), 3), 1)
         bare = ~(inner | printed & shrunk(self.sheet, 1)) & trim
         if self.ghosts is not None:
