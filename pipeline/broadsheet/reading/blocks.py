@@ -16,6 +16,11 @@ _PULL = 1.5  # in logits, of a line on the role of one that it surely goes with
 _SURE_DIRT = 0.6
 _LARGEST_DIRT = 12  # square pitches; what the network of pixels takes for text is never dropped if larger
 _SURE_TEXT, _LARGEST_SPECK = 0.85, 0.3  # nor if larger than this, where it is so sure: a lone page number
+_FULL_PAGE, _FOLIO = (
+    20,
+    (1, 4),
+)  # lines; and the pitches across and down past them where a page number may lie
+_NEXT_LINE = 1.35  # pitches, at most, from one line of running text to the next
 _SURE_PICTURE = 0.7  # a large picture of this mean chance is never dropped
 
 
@@ -40,11 +45,13 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
     together = sigmoid(pair_logits[:, 0])
     sizes = boxes[:, 2:] - boxes[:, :2]
     weights = sizes.prod(axis=1) / page.pitch**2
-    chances = _agreed(node_logits[:, :ADVERT], pairs, together, weights, count)
+    logits, together = _with_first_lines(page, lines, node_logits[:, :ADVERT], together)
+    chances = _agreed(logits, pairs, together, weights, count)
     text = np.append(page.pieces.chances[:, 1], np.zeros(len(page.pictures)))
     small = (weights < np.where(text > _SURE_TEXT, _LARGEST_SPECK, _LARGEST_DIRT)) | (text < 0.5)
     small[count:] = (page.picture_chances < _SURE_PICTURE) | (weights[count:] < _LARGEST_DIRT)
     dirt = (chances[:, DIRT] > _SURE_DIRT) & small
+    dirt |= _in_a_corner(boxes, weights, page.pitch)
     clean = ~dirt[pairs].any(axis=1)
 
     # A masthead's parts are not labelled apart, so they part where there is room or the type changes.
@@ -83,6 +90,35 @@ def find_blocks(page: Survey, lines: Lines, node_logits: np.ndarray, pair_logits
     return Blocks(
         line, block, chances, bounds_of(boxes[kept], block[kept], total), votes.argmax(axis=1), weight, advert
     )
+
+
+def _with_first_lines(
+    page: Survey, lines: Lines, logits: np.ndarray, together: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first lines of columns can pass for a running head, but they rest on the lines below them."""
+    boxes, pairs, roles = lines.around.boxes, lines.graph.pairs, logits.argmax(axis=1)
+    tried = np.flatnonzero(~lines.beside & (roles[pairs[:, 0]] == HEADER) & (roles[pairs[:, 1]] == BODY))
+    a, b = boxes[pairs[tried, 0]], boxes[pairs[tried, 1]]
+    rests = (np.abs(b - a)[:, 1::2].max(axis=1) < _NEXT_LINE * page.pitch) & (
+        a[:, 0] > b[:, 0] - 2 * page.pitch
+    )
+    tried = tried[rests & (lines.around.ruled_between(pairs[tried], ABOVE) == 0)]
+    under, logits, together = np.full(len(boxes), -1), logits.copy(), together.copy()
+    under[pairs[tried, 0]] = pairs[tried, 1]
+    logits[under >= 0] = logits[under[under >= 0]]
+    abreast = lines.beside & (under[pairs] >= 0).all(axis=1)
+    together[abreast], together[tried] = under[pairs[abreast, 0]] == under[pairs[abreast, 1]], 1
+    return logits, together
+
+
+def _in_a_corner(boxes: np.ndarray, weights: np.ndarray, pitch: float) -> np.ndarray:
+    """Whether each is a scrap that lies past all larger print, both across and down."""
+    large = weights > _LARGEST_DIRT / 2
+    if np.count_nonzero(large) < _FULL_PAGE:
+        return np.zeros(len(boxes), bool)
+    reach = pitch * np.array(_FOLIO)
+    low, high = boxes[large, :2].min(axis=0) - reach, boxes[large, 2:].max(axis=0) + reach
+    return ((boxes[:, 2:] < low) | (boxes[:, :2] > high)).all(axis=1)
 
 
 def _agreed(

@@ -78,5 +78,6 @@ def _reads_backwards(places: np.ndarray, patches_at: Callable[[np.ndarray], np.n
     if pose.chances(patches_at(places[:5]))[:, pose.MIRRORED].mean() < 0.15:  # stains, and most faded print
         return False
     patches = patches_at(places)
-    forwards, backwards = (pose.chances(way)[:, pose.UPRIGHT].mean() for way in (patches, patches[..., ::-1]))
-    return backwards > max(0.35, 1.2 * forwards)
+    forwards, backwards = (pose.chances(way).mean(axis=0) for way in (patches, patches[..., ::-1]))
+    odds = 1.04 if forwards[pose.MIRRORED] > 0.3 else 1.2  # faded print never looks that much mirrored
+    return bool(backwards[pose.UPRIGHT] > max(0.35, odds * forwards[pose.UPRIGHT]))
