@@ -28,8 +28,8 @@ def layout_of(seed, style):
 
 @pytest.mark.parametrize("style", ["classic", "modular"])
 def test_drawn_pages_read_as_they_were_set(tmp_path, style):
-    for seed in range(4):
-        save_with_truth(tmp_path / f"{seed}.png", seed, stories=True, **SIZE, style=style)
+    for seed in range(24):  # a page has only three or four links
+        save_with_truth(tmp_path / f"{seed:02}.png", seed, stories=True, **SIZE, style=style)
     counts = [
         score_page(
             truth, layout_of(seed, style), ink_of(ImagePage(drawn(seed, **SIZE, style=style).grey))
