@@ -12,6 +12,8 @@ from broadsheet.reading.sequels import with_sequels
 from broadsheet.reading.survey import Survey
 from broadsheet.regions.order import pages_of, reading_order
 
+_MARK = 5  # square pitches
+
 
 @dataclass(frozen=True)
 class Item:
@@ -34,15 +36,24 @@ def find_items(
     members: dict[int, list[int]] = {}
     for block in np.argsort(links.place).tolist():
         members.setdefault(story[block], []).append(block)
-    items = []
+    items, marks = [], _marginal_marks(blocks)
     for number, held in members.items():
-        if blocks.roles[held[0]] == HEADER:
+        if blocks.roles[held[0]] == HEADER or marks[held].all():
             items.append(Item("header", held))
         elif paid[number]:
             items.append(Item("advert", _by_geometry(blocks, held, rules, headed=True)))
         else:
             items.append(_story(blocks, held, rules, page.pitch))
     return _page_order(items, blocks, links.place, side)
+
+
+def _marginal_marks(blocks: Blocks) -> np.ndarray:
+    """A letter or two beyond all other print make no story: they are a folio, a printer's mark or a speck."""
+    small, centres = blocks.weights < _MARK, (blocks.boxes[:, :2] + blocks.boxes[:, 2:]) / 2
+    if small.all():
+        return ~small
+    low, high = blocks.boxes[~small, :2].min(axis=0), blocks.boxes[~small, 2:].max(axis=0)
+    return small & ((centres < low) | (centres > high)).any(axis=1)
 
 
 def _by_geometry(blocks: Blocks, held: list[int], rules: np.ndarray, headed: bool = False) -> list[int]:
