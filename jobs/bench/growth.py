@@ -10,6 +10,7 @@ from typing import Any
 
 import cv2
 import numpy as np
+import tifffile
 from PIL import Image
 
 from broadsheet.synthetic.page import draw_page
@@ -21,7 +22,11 @@ _FILES: dict[str, tuple[str, dict[str, Any]]] = {
     "bitonal.tif": ("1", {"compression": "group4"}),
     "colour.tif": ("RGB", {"compression": "packbits"}),
     "cmyk.tif": ("CMYK", {"compression": "packbits"}),
+    "48-bit.tif": ("RGB;16", {}),
     "alpha.png": ("RGBA", {"compress_level": 1}),
+    "progressive.jpg": ("RGB", {"progressive": True}),
+    "colour.webp": ("RGB", {"method": 0}),
+    "colour.bmp": ("RGB", {}),
 }
 
 
@@ -56,13 +61,16 @@ def pages(_: str, scratch: Path) -> None:
 
 
 def pixels(_: str, scratch: Path) -> None:
-    """One dense drawn page at two resolutions. All but the JPEG must be decoded at full size."""
+    """One dense drawn page at two resolutions. All but the JPEGs must be decoded at full size."""
     drawn, rows = draw_page(np.random.default_rng(2), 2300, 3260, 15, 8).grey, []
     for scale in (1, 10**0.5):
         grey = cv2.resize(drawn, None, fx=scale, fy=scale)
         for name, (mode, options) in _FILES.items():
             file = scratch / f"{scale:.0f}-{name}"
-            Image.fromarray(grey).convert(mode, dither=Image.Dither.NONE).save(file, **options)
+            if mode == "RGB;16":  # Pillow cannot write it. Scanners fill only 12 of the bits
+                tifffile.imwrite(file, np.dstack([grey.astype(np.uint16) << 4] * 3), photometric="rgb")
+            else:
+                Image.fromarray(grey).convert(mode, dither=Image.Dither.NONE).save(file, **options)
             job = _in_fresh_processes(linked([file], scratch / f"in-{file.name}", 3))
             rows.append(
                 [name, f"{grey.size / 1e6:.1f}", f"{job.cpu / job.pages:.2f}", f"{job.worker_peak / MB:.0f}"]

@@ -6,7 +6,7 @@ broadsheet demo && python -m jobs.figures.readme_pictures
 from PIL import Image, ImageOps
 
 import broadsheet
-from broadsheet.synthetic.demo import SHOWPIECE
+from broadsheet.synthetic.demo import QUERY, SHOWPIECE
 
 _GAP = 12
 
@@ -26,9 +26,8 @@ def main() -> None:
     _row([page.image(), page.overlay(900, by="story")], 640).save(
         "docs/images/demo.jpg", quality=80, optimize=True
     )
-    found = results.query(kind="picture", min_share=0.01, date=("1914", "1918"))
-    crops = [page.crop(region) for page in found for region in page.regions]
-    _row(crops, 130).save("docs/images/query.jpg", quality=80, optimize=True)
+    best = results.query(date=(1916, 1918)).search(QUERY)[0]
+    _row([best.crop()], 420).save("docs/images/search.jpg", quality=80, optimize=True)
 
 
 if __name__ == "__main__":
