@@ -1,5 +1,6 @@
 import time
 import uuid
+from http.client import HTTPConnection
 
 import pytest
 
@@ -109,6 +110,28 @@ def test_rewriting_keeps_one_copy_of_its_own_and_all_of_others(s3, file):
     s3.refuse = lambda method, path: (403, "AccessDenied") if "versionId" in path else None
     rewrite(file, b"4")
     assert file.read() == b"4" and keeps_every_copy(file)
+
+
+@pytest.mark.parametrize("name", ["a", "new"])
+def test_a_write_that_was_given_up_on_cannot_land_over_a_later_one(name, s3, file):
+    file, sent = file.parent / name, []
+    s3.screen = lambda headers: sent.append(dict(headers)) if s3.requests[-1][0] == "PUT" else None
+    rewrite(file, b"early")
+    rewrite(file, b"later")
+    late = HTTPConnection("127.0.0.1", s3.upstream_port)
+    late.request("PUT", f"/{s3.name}/{name}", b"early", sent[0])
+    assert late.getresponse().status == 412 and file.read() == b"later"
+    late.close()
+
+
+def test_a_rewrite_goes_over_a_strangers_write_and_without_conditions_where_there_are_none(s3, file):
+    rewrite(file, b"one")
+    s3.put("a", b"a stranger's")
+    rewrite(file, b"two")
+    assert file.read() == b"two"
+    s3.screen = lambda headers: (501, "NotImplemented") if "if-match" in headers else None
+    rewrite(file, b"three")
+    assert file.read() == b"three"
 
 
 def test_a_pages_clock_stands_still_during_a_request(s3, file, monkeypatch):

@@ -17,15 +17,14 @@ from typing import Any, NamedTuple
 import psutil
 
 from broadsheet.errors import BroadsheetError
-from broadsheet.files.faults import Outage, StorageError, s3_status
+from broadsheet.files.faults import StorageError
 from broadsheet.files.location import Location
 from broadsheet.files.outage import at_once, storage_is_down
-from broadsheet.files.rewriting import look_at, remove, rewrite
+from broadsheet.files.rewriting import look_at, put, put_over, remove
 
 BEAT_SECONDS = 3.0
 _MISSED_BEATS = 4
 _SETTLE_SECONDS = 0.3  # a server may ignore conditions; after this, two newcomers read the same winner
-_CONDITION_FAILED, _CONDITION_UNKNOWN = (404, 412), (400, 501)  # HTTP statuses
 
 
 class _Claim(NamedTuple):
@@ -114,19 +113,10 @@ class Lease:
         """Writes nothing if the file is no longer `over`."""
         data = json.dumps(self._holder | {"beat": beat}).encode()
         if self._conditional:
-            try:
-                return rewrite(
-                    self._file, data, **{"IfMatch": over.etag} if over.etag else {"IfNoneMatch": "*"}
-                )
-            except Outage:
-                raise
-            except StorageError as error:
-                if s3_status(error) not in (*_CONDITION_FAILED, *_CONDITION_UNKNOWN):
-                    raise
-            if self._read().etag != over.etag:
-                return None
+            if put_over(self._file, data, over.etag) or self._read().etag != over.etag:
+                return
             self._conditional = False  # the condition held, so this server cannot test one
-        return rewrite(self._file, data)
+        put(self._file, data)
 
 
 def _machine() -> str:
