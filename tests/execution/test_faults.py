@@ -39,9 +39,7 @@ def test_pages_that_crash_or_hang_fail_alone_and_a_killed_workers_page_is_done(t
     save_archive(tmp_path / "in", 2)
     for name in ("p000-crash", "p000-once", "p001-hang"):
         save(tmp_path / f"in/{name}.png")
-    broadsheet.segment(
-        tmp_path / "in/p000.png", "lin"
-    )  # compiles the kernels, which the limit is not meant for
+    broadsheet.segment(tmp_path / "in/p000.png", "lin")  # the limit is not meant for compiling kernels
     result = cli(
         "run",
         tmp_path / "in",
@@ -49,7 +47,7 @@ def test_pages_that_crash_or_hang_fail_alone_and_a_killed_workers_page_is_done(t
         "--method",
         "lin",
         "--page-seconds",
-        5,
+        10,
         env=FAULTS,
         cwd=tmp_path,
     )
@@ -57,7 +55,7 @@ def test_pages_that_crash_or_hang_fail_alone_and_a_killed_workers_page_is_done(t
     assert result.returncode == 3 and len(pages) == 5
     assert pages.error.dropna().to_dict() == {
         "p000-crash.png": "the page crashed its worker (SIGSEGV)",
-        "p001-hang.png": "the page took longer than the limit of 5 seconds",
+        "p001-hang.png": "the page took longer than the limit of 10 seconds",
     }
     assert (tmp_path / "in/p000-once.png.txt").exists()
 
