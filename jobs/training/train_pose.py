@@ -95,8 +95,8 @@ def fit_ends(
 ) -> nn.Sequential:
     """Narrow the first model to one question, on pages of which far fewer are in the Latin alphabet."""
     printed = patches[classes != pose.NO_PRINT][::2]
-    patches = np.concatenate([printed, joined(from_drawn_pages(fonts, np.random.default_rng(2), 420))[0]])
-    return fit(network, patches, np.full(len(patches), pose.UPRIGHT), BOTH_ENDS, 8000, 0.004)
+    patches = np.concatenate([printed, joined(from_drawn_pages(fonts, np.random.default_rng(2), 1200))[0]])
+    return fit(network, patches, np.full(len(patches), pose.UPRIGHT), BOTH_ENDS, 20_000, 0.004)
 
 
 def save(network: nn.Sequential, file: Path) -> None:
