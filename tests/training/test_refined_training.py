@@ -37,6 +37,13 @@ def test_the_8_bit_graph_agrees_with_the_weights_stored_beside_it():
     assert abs(Model(data, "shipped").predict(grey, planes) - expected).mean() < 0.01
 
 
+def test_torch_plans_for_no_more_threads_than_openmp_allows(monkeypatch):
+    monkeypatch.setenv("OMP_THREAD_LIMIT", "1")
+    torch.set_num_threads(2)
+    Network()
+    assert torch.get_num_threads() == 1
+
+
 def test_the_loss_sums_the_classes_still_possible():
     def loss(allowed):
         cell = torch.tensor([[[allowed]]], dtype=torch.uint8)

@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from broadsheet.methods.refined.inputs import GUTTER, PLANES
+from broadsheet.training.threads import heed_thread_limit
 
 _IMAGENET_MEAN, _IMAGENET_SPREAD = 0.45, 0.225
 
@@ -84,6 +85,7 @@ class Network(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
+        heed_thread_limit()
         self.branch = _Branch()
         self.down4 = nn.Sequential(nn.Conv2d(1, 32, 8, 4, 2, bias=False), nn.BatchNorm2d(32))
         self.down8, self.down16, self.down32 = (
