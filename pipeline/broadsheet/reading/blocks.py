@@ -16,10 +16,8 @@ _PULL = 1.5  # in logits, of a line on the role of one that it surely goes with
 _SURE_DIRT = 0.6
 _LARGEST_DIRT = 12  # square pitches; what the network of pixels takes for text is never dropped if larger
 _SURE_TEXT, _LARGEST_SPECK = 0.85, 0.3  # nor if larger than this, where it is so sure: a lone page number
-_FULL_PAGE, _FOLIO = (
-    20,
-    (1, 4),
-)  # lines; and the pitches across and down past them where a page number may lie
+_FULL_PAGE = 20  # lines
+_FOLIO = (1, 4)  # pitches past the print, across and down, within which a page number may lie
 _NEXT_LINE = 1.35  # pitches, at most, from one line of running text to the next
 _SURE_PICTURE = 0.7  # a large picture of this mean chance is never dropped
 
@@ -99,15 +97,15 @@ def _with_first_lines(
     boxes, pairs, roles = lines.around.boxes, lines.graph.pairs, logits.argmax(axis=1)
     tried = np.flatnonzero(~lines.beside & (roles[pairs[:, 0]] == HEADER) & (roles[pairs[:, 1]] == BODY))
     a, b = boxes[pairs[tried, 0]], boxes[pairs[tried, 1]]
-    rests = (np.abs(b - a)[:, 1::2].max(axis=1) < _NEXT_LINE * page.pitch) & (
-        a[:, 0] > b[:, 0] - 2 * page.pitch
-    )
-    tried = tried[rests & (lines.around.ruled_between(pairs[tried], ABOVE) == 0)]
+    close = np.abs(b - a)[:, 1::2].max(axis=1) < _NEXT_LINE * page.pitch
+    aligned = a[:, 0] > b[:, 0] - 2 * page.pitch
+    tried = tried[close & aligned & (lines.around.ruled_between(pairs[tried], ABOVE) == 0)]
     under, logits, together = np.full(len(boxes), -1), logits.copy(), together.copy()
     under[pairs[tried, 0]] = pairs[tried, 1]
     logits[under >= 0] = logits[under[under >= 0]]
     abreast = lines.beside & (under[pairs] >= 0).all(axis=1)
-    together[abreast], together[tried] = under[pairs[abreast, 0]] == under[pairs[abreast, 1]], 1
+    together[abreast] = under[pairs[abreast, 0]] == under[pairs[abreast, 1]]
+    together[tried] = 1
     return logits, together
 
 
